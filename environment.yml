@@ -1,0 +1,8 @@
+name: self-exciting-ruin
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - -r requirements.txt

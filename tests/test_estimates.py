@@ -1,0 +1,64 @@
+"""Intervals cover as often as they claim, and print no more digits than they support."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from helpers import ClaimTable, Estimate, Poisson, RiskModel, compare, table
+
+
+def assert_covers(estimates, truth, most=0.96):
+    """Coverage from 95 % (to `most`: exact intervals for counts err on the safe side), within 4 standard errors."""
+    covered = np.mean([e.low <= truth <= e.high for e in estimates])
+    margin = 4 * np.sqrt(0.95 * 0.05 / len(estimates))
+    assert 0.95 - margin <= covered <= most + margin
+
+
+def test_ruin_and_capital_intervals_cover():
+    model = RiskModel(Poisson(0.5), stats.expon(scale=1 / 0.6), u=5, c=1, horizon=10)
+    seeds, exact = range(1000), 0.21525  # so the exact capital for this target is 5, and the exact premium 1
+    assert_covers([model.ruin_probability(500, seed) for seed in seeds], exact)
+    assert_covers([model.required_capital(exact, 500, seed) for seed in seeds], 5)
+    assert_covers([model.required_premium(exact, 500, seed) for seed in seeds], 1)
+
+
+def test_mean_and_variance_intervals_cover():
+    samples = np.random.default_rng(1).poisson(4, (2000, 2000))
+    assert_covers([Estimate.mean(x) for x in samples], 4, most=0.95)
+    assert_covers([Estimate.variance(x) for x in samples], 4, most=0.95)
+
+
+def test_no_ruin_seen_is_not_certainty():
+    safe = RiskModel(Poisson(1), ClaimTable([1], [1]), u=1000, c=1, horizon=1)
+    assert safe.ruin_probability(1000) == pytest.approx((0, 0, 1 - 0.025 ** (1 / 1000)))
+
+
+def test_too_few_paths_give_no_upper_bound_on_a_quantile():
+    assert Estimate.quantile(np.arange(100.0), 0.005).high == np.inf
+    assert Estimate.quantile(np.arange(100.0), 0.29).value == 70  # although 100 * 0.29 < 29 in floating point
+
+
+@pytest.mark.parametrize(
+    "estimate, text",
+    [
+        (Estimate(0.46213, 0.45904, 0.46522), "0.462 ± 0.003"),
+        (Estimate(1901.3, 1860, 1943), "1,900 ± 40"),
+        (Estimate(6.351e-10, 6.30e-10, 6.402e-10), "(6.35 ± 0.05)·10⁻¹⁰"),
+        (Estimate(0, 0, 0.0037), "0.000 [0.000, 0.004]"),
+        (Estimate(-0.0001, -0.05, 0.05), "0.00 ± 0.05"),
+        (Estimate(12, 7, np.inf), "12 [7, inf]"),
+        (Estimate(0, 0, 0), "0 [0, 0]"),
+    ],
+)
+def test_printing(estimate, text):
+    assert str(estimate) == text
+
+
+def test_compare_fails_on_a_real_gap():
+    assert "| x | 1 | 1.39 ± 0.20 | +3.9 |" in compare([("x", 1, Estimate.normal(1.39, 0.1))]).data
+    with pytest.raises(AssertionError, match="4.1 standard errors"):
+        compare([("x", 1, Estimate.normal(1.41, 0.1))])
+
+
+def test_table():
+    assert table(["a", "b"], [("x", 1234.5678)]).data == "| a | b |\n| :-- | --: |\n| x | 1,234.6 |"

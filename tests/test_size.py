@@ -1,0 +1,86 @@
+"""Large requests: bounded memory, quick refusals, progress and interruption."""
+
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from helpers import TWO_POINT, Hawkes, RiskModel, health
+
+ROOT = Path(__file__).parents[1]
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's memory accounting and signals")
+
+
+def start(code):
+    command = [sys.executable, "-c", f"import resource, time\nfrom helpers import *\n{code}"]
+    return subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+@linux_only
+@pytest.mark.parametrize(
+    "call",
+    [
+        "health().required_capital(0.005, 23_000_000)",
+        "health(customers=335_000).required_premium(0.1, 68)",
+    ],
+)
+def test_a_hundred_million_claims_fit_in_500_mb_and_show_progress(call):
+    out, err = start(f"{call}\nprint(open('/proc/self/status').read())").communicate(timeout=120)
+    assert "Simulating 1e+08 claims: 100 %" in err
+    assert int(out.split("VmHWM:")[1].split()[0]) * 1024 < 500e6
+
+
+@linux_only
+@pytest.mark.parametrize(
+    "call, message",
+    [
+        ("health().ruin_probability(10**12)", "1e+12 paths and the limit is 3e+07: reduce n_paths"),
+        ("health(customers=10**9).required_capital(0.1, 10)", "4.43e+09 claims on one path"),
+        ("health(customers=10**5).required_premium(0.1, 10**6)", "4.43e+11 claims"),
+        ("health().sample(10**7)", "4.43e+07 claims"),
+        ("health().sample(10**4).wealth(np.linspace(0, 365, 10**5))", "1e+09 values"),
+    ],
+)
+def test_too_much_is_refused_at_once_under_a_memory_cap(call, message):
+    code = f"""
+in_use = int(open('/proc/self/statm').read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (in_use + 300 * 10**6,) * 2)
+began = time.perf_counter()
+try:
+    {call}
+except ValueError as error:
+    print(time.perf_counter() - began, error)
+"""
+    out, err = start(code).communicate(timeout=60)
+    assert message in out, err
+    assert float(out.split()[0]) < 1
+
+
+@linux_only
+def test_long_work_can_be_interrupted():
+    handler = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    with start(f"{handler}\nhealth(customers=1000).ruin_probability(10**6)") as process:
+        try:
+            assert "Simulating" in process.stderr.read(20)
+            began = time.perf_counter()
+            process.send_signal(signal.SIGINT)
+            assert "KeyboardInterrupt" in process.communicate(timeout=30)[1]
+            assert time.perf_counter() - began < 5
+        finally:
+            process.kill()
+
+
+@pytest.mark.parametrize(
+    "model, n_paths",
+    [
+        (RiskModel(Hawkes(0.5, 1, 2), TWO_POINT, u=15, c=5.8, horizon=1e6), 1),
+        (health(customers=100_000), 2),
+        (RiskModel(Hawkes(0.1, 0.99, 1), TWO_POINT, u=15, c=5.8, horizon=1000), 200),
+    ],
+)
+def test_extreme_shapes_have_the_right_mean(model, n_paths):
+    wealth = model.sample(n_paths).wealth([model.horizon])
+    assert abs(wealth.mean() - model.mean(model.horizon)) < 4 * (model.variance(model.horizon) / n_paths) ** 0.5
