@@ -250,7 +250,7 @@ class Estimate(NamedTuple):
         width = max(below, above) if above < math.inf else below
         if not 0 < width < math.inf:
             return f"{self.value:.4g} [{self.low:.4g}, {self.high:.4g}]"
-        power = math.floor(math.log10(self.value + width)) if 0 < self.value + width < 1e-3 and self.low >= 0 else 0
+        power = math.floor(math.log10(self.value + width)) if self.low > 0 and self.value + width < 1e-3 else 0
         digits = -math.floor(math.log10(width / 2.5)) + power  # the half-width reads 3 to 25 in the last place
         value, low, high, half = (f"{round(x / 10**power, digits) + 0:,.{max(digits, 0)}f}" for x in (*self, width))
         even = min(below, above) > 0.7 * max(below, above)
@@ -534,13 +534,13 @@ def use_style() -> None:
     plt.rc("figure.constrained_layout", use=True)
     plt.rc("axes", titlesize=11, titlelocation="left", prop_cycle=plt.cycler(color=["black", ACCENT, SKY]))
     plt.rc("axes.spines", top=False, right=False)
-    plt.rc("legend", frameon=False, fontsize=9)
+    plt.rc("legend", edgecolor="none", framealpha=0.9, fontsize=9)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markdown:
-    """A rendered table. Floats get five significant digits; pass a string for any other format."""
+    """A rendered table. Floats get five significant digits, or seven from 10⁵ up; strings stand as they are."""
     lines = [header, [":--"] + ["--:"] * (len(header) - 1), *rows]
-    cells = [[f"{x:,.5g}" if isinstance(x, float) else str(x) for x in line] for line in lines]
+    cells = [[f"{x:,.{5 if abs(x) < 1e5 else 7}g}" if isinstance(x, float) else str(x) for x in row] for row in lines]
     return Markdown("\n".join("| " + " | ".join(line) + " |" for line in cells))
 
 

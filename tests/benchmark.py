@@ -1,0 +1,170 @@
+"""Speed, measured and not asserted: python tests/benchmark.py [peers] [sizes] [sliders]
+
+The peers come with pip install ".[benchmark]". Each time is the best of several rounds, taken in turn.
+"""
+
+import io
+import sys
+import time
+from dataclasses import replace
+from functools import partial
+
+import literal
+import matplotlib.pyplot as plt
+import numpy as np
+from notebook_tools import NOTEBOOKS, ROOT, run_then
+
+sys.path.insert(0, str(ROOT))
+import helpers
+from helpers import TWO_POINT, Estimate, Hawkes, RiskModel, health
+
+CASES = {  # with the speed-up that we aim for
+    RiskModel(Hawkes(3 / 365, 0.03, 0.06), TWO_POINT, u=15, c=0.06, horizon=365): 20,
+    RiskModel(Hawkes(0.5, 1, 2), TWO_POINT, u=15, c=5.8, horizon=365): 2,
+    RiskModel(Hawkes(0.1, 30, 32), TWO_POINT, u=15, c=5.8, horizon=1000): 1.5,
+}
+
+
+def claims_per_path(model):
+    return model.arrivals.mean(model.horizon) * model.customers
+
+
+def race(jobs, rounds=5):
+    """For each job (run, claims), the least ns per claim, and its last result."""
+    best, results = dict.fromkeys(jobs, np.inf), {}
+    for _ in range(rounds):
+        for name, (run, claims) in jobs.items():
+            start = time.perf_counter()
+            results[name] = run()
+            best[name] = min(best[name], 1e9 * (time.perf_counter() - start) / claims)
+    return best, results
+
+
+def ours(model, claims=2e7, threads=2):
+    n_paths = round(claims / claims_per_path(model))
+
+    def run():
+        helpers.THREADS = threads
+        return model.ruin_probability(n_paths)
+
+    return run, n_paths * claims_per_path(model)
+
+
+def looped(model, simulate, n_paths):
+    """What a user would otherwise write: a loop over a simulator, with NumPy for the claims."""
+
+    def run():
+        rng, counts, ruined = np.random.default_rng(1), [], []
+        for seed in range(1, n_paths + 1):
+            times = simulate(seed)
+            counts.append(times.size)
+            ruined.append(literal.deficit(times, model.c, rng) > model.u)
+        return Estimate.mean(np.array(counts)), Estimate.proportion(np.array(ruined))
+
+    return run, n_paths * claims_per_path(model)
+
+
+def peer_simulators(p, horizon):
+    """hawkes-rs and tick take α/β where we take α."""
+    import hawkesbook
+    from hawkes import univariate
+    from tick.hawkes import SimuHawkesExpKernels
+
+    rust, theta = univariate.Parameters(p.mu, p.alpha / p.beta, p.beta), np.array([p.mu, p.alpha, p.beta])
+    hawkesbook.numba_seed(1)
+    hawkesbook.exp_simulate_by_thinning(theta, horizon)  # compile it before the clock starts
+    tick = SimuHawkesExpKernels([[p.alpha / p.beta]], [[p.beta]], [p.mu], end_time=horizon, verbose=False, seed=1)
+
+    def by_tick(_seed):
+        tick.reset()
+        tick.simulate()
+        return tick.timestamps[0]
+
+    return {
+        "hawkes-rs": lambda seed: univariate.simulate(rust, horizon, seed),
+        "hawkesbook": lambda _seed: hawkesbook.exp_simulate_by_thinning(theta, horizon),
+        "tick": by_tick,
+    }
+
+
+def check_agreement(name, model, ruin, result):
+    counts, their_ruin = result
+    helpers.compare([(f"{name}, claims", claims_per_path(model), counts), (f"{name}, ruin", ruin, their_ruin)])
+    return f"{counts} claims a path, ruin {their_ruin}"
+
+
+def peers():
+    for model, target in CASES.items():
+        n_paths = min(20_000, round(4e6 / claims_per_path(model)))
+        simulators = peer_simulators(model.arrivals, float(model.horizon))
+        jobs = {name: looped(model, simulate, n_paths) for name, simulate in simulators.items()}
+        ns, results = race({"ours": ours(model), "one thread": ours(model, threads=1)} | jobs)
+        assert results["ours"] == results["one thread"]
+        counts = Estimate.mean(model.sample(n_paths).counts([model.horizon]))
+        print(f"\n{model.arrivals}, T = {model.horizon}")
+        helpers.compare([("ours, claims", claims_per_path(model), counts)])
+        print(f"  {'ours':12}{ns['ours']:7.0f} ns   {counts} claims a path, ruin {results['ours']}")
+        print(f"  {'one thread':12}{ns['one thread']:7.0f} ns")
+        for name in simulators:
+            print(f"  {name:12}{ns[name]:7.0f} ns   {check_agreement(name, model, results['ours'], results[name])}")
+        fastest = min(ns[name] for name in simulators)
+        two, one = fastest / ns["ours"], fastest / ns["one thread"]
+        print(f"  {two:.1f} × the fastest peer (target {target}); on one thread, {one:.1f} ×")
+
+
+def sizes():
+    first, second, _ = CASES
+    rng, pairs = np.random.default_rng(1), replace(first, arrivals=health().arrivals)
+    ns, results = race(
+        {
+            "Hawkes, first case": ours(first),
+            "the same, a tenth of the paths": ours(first, 2e6),
+            "self-exciting health case": ours(health()),
+            "the same, two-point claims": ours(pairs),
+            "literal double loop": looped(pairs, lambda _: literal.double_loop(3 / 365, 0.03, 0.06, 365, rng), 10_000),
+            "one path of 10⁶ claims": ours(replace(second, horizon=1e6), 1e6),
+            "pool of 10⁵": ours(health(customers=100_000)),
+            "α/β = 0.99": ours(replace(second, arrivals=Hawkes(0.1, 0.99, 1), horizon=1000)),
+        }
+    )
+    check_agreement("double loop", pairs, results["the same, two-point claims"], results["literal double loop"])
+    print("\nns per claim", *(f"  {name:32}{value:7.0f}" for name, value in ns.items()), sep="\n")
+
+
+def time_panels(_names, panels):
+    """Matplotlib's share is only the laying out and saving of the finished figure, so the ratio errs against us."""
+
+    def seconds(action):
+        start = time.perf_counter()
+        action()
+        return time.perf_counter() - start
+
+    for panel in panels:
+        ratios = []
+        for name, slider in panel.sliders.items():
+            home, moves, renders = slider.index, [], []
+            for index in sorted(set(range(len(slider.options))) - {home}, key=lambda i: abs(i - home))[:3]:
+                move = seconds(partial(setattr, slider, "index", index))  # a new position, so nothing is cached
+                if not panel.message.value:
+                    figure = panel.draw(**{key: s.value for key, s in panel.sliders.items()})
+                    renders.append(seconds(partial(figure.savefig, io.BytesIO(), format="png")))
+                    moves.append(move)
+                    plt.close(figure)
+            slider.index = home
+            ratios.append((np.median(moves) / np.median(renders), np.median(moves), name))
+        ratio, move, name = max(ratios)
+        print(f"  {panel.draw.__name__:18} {name:10} {move:.2f} s, {ratio:.1f} × matplotlib alone")
+
+
+def sliders():
+    print("\nEach panel's slowest slider: the median of three moves (target 2 ×)")
+    for path in NOTEBOOKS:
+        print(*(path.name[:2] + line for line in run_then(path, "benchmark.time_panels").splitlines()), sep="\n")
+
+
+if __name__ == "__main__":
+    parts = {"peers": peers, "sizes": sizes, "sliders": sliders}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(f"Choose among {', '.join(parts)}.")
+    for part in sys.argv[1:] or parts:
+        parts[part]()

@@ -1,0 +1,50 @@
+"""Finding the notebooks, and running one in a fresh Python process."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
+def cells(path, kind):
+    return [cell for cell in json.loads(path.read_text(encoding="utf-8"))["cells"] if cell["cell_type"] == kind]
+
+
+def run_then(path, function):
+    """Run the notebook's code, then function(names, panels), with every warning an error. Return what is printed.
+
+    `function` is "module.name", in tests/. The process is new, so a hang can be cut short.
+    """
+    command = [sys.executable, __file__, str(path), function]
+    environment = os.environ | {"MPLBACKEND": "agg", "PYTHONUTF8": "1"}
+    done = subprocess.run(command, cwd=path.parent, env=environment, capture_output=True, encoding="utf-8", timeout=300)
+    assert done.returncode == 0 and not done.stderr, done.stderr
+    return done.stdout
+
+
+if __name__ == "__main__":
+    import ast
+    import importlib
+    import warnings
+
+    import matplotlib.pyplot as plt
+
+    sys.path.insert(0, str(ROOT))
+    from helpers import Panel
+
+    module, function = sys.argv[2].split(".")
+    then = getattr(importlib.import_module(module), function)
+    warnings.simplefilter("error")
+    plt.show = lambda: plt.close("all")
+    names, panels = {"__name__": "__main__"}, []
+    for cell in cells(Path(sys.argv[1]), "code"):
+        code = ast.parse("".join(cell["source"]))
+        last = code.body.pop().value if isinstance(code.body[-1], ast.Expr) else ast.parse("None", mode="eval").body
+        exec(compile(code, cell["id"], "exec"), names)
+        if isinstance(shown := eval(compile(ast.Expression(last), cell["id"], "eval"), names), Panel):
+            panels.append(shown)
+    then(names, panels)

@@ -1,0 +1,74 @@
+"""The notebooks as a reader finds them in a clone, and proof that nbval would notice a wrong formula."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+from base64 import b64decode
+
+import pytest
+from notebook_tools import NOTEBOOKS, ROOT, cells
+
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+
+
+def prose(path):
+    if path.suffix == ".md":
+        return path.read_text(encoding="utf-8")
+    return "\n".join("".join(cell["source"]) for cell in cells(path, "markdown"))
+
+
+@each_notebook
+def test_saved_from_one_clean_run(path):
+    code = cells(path, "code")
+    assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
+    assert "widgets" not in json.loads(path.read_text(encoding="utf-8"))["metadata"]
+    assert "nbval" not in json.dumps([(cell["source"], cell["metadata"]) for cell in code]).lower()
+    for output in (output for cell in code for output in cell["outputs"]):
+        assert output["output_type"] in ("display_data", "execute_result")
+        assert "image/png" in output["data"] or "text/markdown" in output["data"]
+
+
+@each_notebook
+def test_figures_folder_matches(path):
+    expected = {
+        f"{path.name[:2]}_{cell['metadata']['figure']}.png": b64decode(
+            "".join(cell["outputs"][-1]["data"]["image/png"])
+        )
+        for cell in cells(path, "code")
+        if "figure" in cell["metadata"]
+    }
+    assert expected
+    assert {file.name: file.read_bytes() for file in (ROOT / "figures").glob(f"{path.name[:2]}_*")} == expected
+
+
+@pytest.mark.parametrize(
+    "path", [*NOTEBOOKS, ROOT / "README.md", ROOT / "notebooks/data/README.md"], ids=lambda p: p.stem
+)
+def test_links_lead_somewhere(path):
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(path))
+    assert links
+    for file, anchor in links:
+        target = path.parent / file if file else path
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", prose(target), re.MULTILINE)
+            assert anchor.lower() in [heading.replace(" ", "-").lower() for heading in headings], anchor
+
+
+def test_readme_lists_every_notebook():
+    assert [path.name for path in NOTEBOOKS if path.name not in prose(ROOT / "README.md")] == []
+
+
+def test_a_wrong_formula_turns_nbval_red(tmp_path):
+    """The loading appears only in a result table, so no assertion in the notebook can be what catches it."""
+    source, right = (ROOT / "helpers.py").read_text(encoding="utf-8"), "self.c / cost - 1"
+    assert right in source
+    (tmp_path / "helpers.py").write_text(source.replace(right, "1 - cost / self.c"), encoding="utf-8")
+    (tmp_path / "notebooks").mkdir()
+    shutil.copy(ROOT / "notebooks/03_expectations.ipynb", tmp_path / "notebooks")
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "notebooks"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace", timeout=300)
+    assert done.returncode == 1
+    assert "mismatch 'text/markdown'" in done.stdout and "1 failed" in done.stdout
