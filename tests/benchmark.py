@@ -143,7 +143,7 @@ def time_panels(_names, panels):
         ratios = []
         for name, slider in panel.sliders.items():
             home, moves, renders = slider.index, [], []
-            for index in sorted(set(range(len(slider.options))) - {home}, key=lambda i: abs(i - home))[:3]:
+            for index in sorted(set(range(len(slider.options))) - {home}, key=lambda i: abs(i - home))[:5]:
                 move = seconds(partial(setattr, slider, "index", index))  # a new position, so nothing is cached
                 if not panel.message.value:
                     figure = panel.draw(**{key: s.value for key, s in panel.sliders.items()})
@@ -157,7 +157,7 @@ def time_panels(_names, panels):
 
 
 def sliders():
-    print("\nEach panel's slowest slider: the median of three moves (target 2 ×)")
+    print("\nEach panel's slowest slider: the median of up to five moves (target 2 ×)")
     for path in NOTEBOOKS:
         print(*(path.name[:2] + line for line in run_then(path, "benchmark.time_panels").splitlines()), sep="\n")
 
