@@ -91,7 +91,7 @@ def test_after_run_all_a_slider_changes_the_picture(playwright, visit):
     page, expect = visit(ROOT / "notebooks/04_wealth_simulation.ipynb"), playwright.expect
     expect(page.get_by_text("| Idle")).to_be_visible()
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     picture, handles = page.locator("img.widget-image"), page.locator(".noUi-handle")
     expect(handles).to_have_count(5)
     before = picture.screenshot()
