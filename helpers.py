@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import re
 import sys
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -92,8 +93,7 @@ class Poisson:
     def mean(self, t: ArrayLike) -> Any:
         return self.rate * _numbers("t", t)
 
-    def variance(self, t: ArrayLike) -> Any:
-        return self.mean(t)
+    variance = mean
 
     def sample(self, horizon: float, copies: int, rng: Generator) -> Events:
         owner, x = _poisson_line(self.rate * horizon, copies, rng)
@@ -164,7 +164,7 @@ class SelfExciting(_Excited):
         return 2 if self.counting == "doubled" else 1
 
     @property
-    def _decay(self) -> float:
+    def _decay(self) -> float:  # distinct children stop at the next parent, which comes at rate mu
         return self.beta + self.mu if self.counting == "distinct" else self.beta
 
     @property
@@ -179,9 +179,10 @@ class SelfExciting(_Excited):
         terms: list[tuple[float, tuple[float, ...]]]
         if self.counting == "distinct":
             h = mu + 2 * beta
+            # Var′ = E rate + 2 Cov(N, X), where X is the latest parent's curve; Cov(N, X) solves a linear equation.
             terms = [(2, (g,)), (2 * beta, (0, g)), (2 * alpha, (h, 2 * g)), (4 * alpha * beta, (h, g, 2 * g))]
             terms += [(4 * alpha * beta**2, (h, 0, g, 2 * g))]
-        else:
+        else:  # the three terms of notebook 03, less the mean
             terms = [(kappa + kappa**2, (0,)), (2 * kappa**2 * alpha, (0, 2 * g)), (2 * kappa**2 * mu, (0, g))]
         return self.mean(t) + mu * alpha * sum(w * _convolve(t, 0, g, *r) for w, r in terms)
 
@@ -254,7 +255,7 @@ class Estimate(NamedTuple):
         digits = -math.floor(math.log10(width / 2.5)) + power  # the half-width reads 3 to 25 in the last place
         value, low, high, half = (f"{round(x / 10**power, digits) + 0:,.{max(digits, 0)}f}" for x in (*self, width))
         even = min(below, above) > 0.7 * max(below, above)
-        text = f"{value} ± {half}" if even else f"{value} [{low}, {high}]"
+        text = f"{value} ± {half}" if even else re.sub(r"\b([01])\.0+\b", r"\1", f"{value} [{low}, {high}]")
         return f"({text})·10{str(power).translate(str.maketrans('-0123456789', '⁻⁰¹²³⁴⁵⁶⁷⁸⁹'))}" if power else text
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
@@ -541,7 +542,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markdown:
     """A rendered table. Floats get five significant digits, or seven from 10⁵ up; strings stand as they are."""
     lines = [header, [":--"] + ["--:"] * (len(header) - 1), *rows]
     cells = [[f"{x:,.{5 if abs(x) < 1e5 else 7}g}" if isinstance(x, float) else str(x) for x in row] for row in lines]
-    return Markdown("\n".join("| " + " | ".join(line) + " |" for line in cells))
+    text = "\n".join("| " + " | ".join(line) + " |" for line in cells)
+    return Markdown(re.sub(r"(?<=[ \[(])-(?=\d)", "−", text).replace(" ± ", "\xa0±\xa0"))  # true minus, no line break
 
 
 def compare(rows: Iterable[tuple[str, Any, Estimate]], header: Sequence[str] = ("", "exact", "simulated")) -> Markdown:

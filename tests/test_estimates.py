@@ -44,7 +44,7 @@ def test_too_few_paths_give_no_upper_bound_on_a_quantile():
         (Estimate(0.46213, 0.45904, 0.46522), "0.462 ± 0.003"),
         (Estimate(1901.3, 1860, 1943), "1,900 ± 40"),
         (Estimate(6.351e-10, 6.30e-10, 6.402e-10), "(6.35 ± 0.05)·10⁻¹⁰"),
-        (Estimate(0, 0, 0.0037), "0.000 [0.000, 0.004]"),
+        (Estimate(0, 0, 0.0037), "0 [0, 0.004]"),
         (Estimate(-0.0001, -0.05, 0.05), "0.00 ± 0.05"),
         (Estimate(12, 7, np.inf), "12 [7, inf]"),
         (Estimate(0, 0, 0), "0 [0, 0]"),
@@ -55,10 +55,10 @@ def test_printing(estimate, text):
 
 
 def test_compare_fails_on_a_real_gap():
-    assert "| x | 1 | 1.39 ± 0.20 | +3.9 |" in compare([("x", 1, Estimate.normal(1.39, 0.1))]).data
+    assert "| x | 1 | 1.39\xa0±\xa00.20 | +3.9 |" in compare([("x", 1, Estimate.normal(1.39, 0.1))]).data
     with pytest.raises(AssertionError, match="4.1 standard errors"):
         compare([("x", 1, Estimate.normal(1.41, 0.1))])
 
 
 def test_table():
-    assert table(["a", "b"], [("x", 1234.5678)]).data == "| a | b |\n| :-- | --: |\n| x | 1,234.6 |"
+    assert table(["a", "b"], [("x-1", -1234.5678)]).data == "| a | b |\n| :-- | --: |\n| x-1 | −1,234.6 |"
