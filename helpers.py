@@ -253,9 +253,11 @@ class Estimate(NamedTuple):
             return f"{self.value:.4g} [{self.low:.4g}, {self.high:.4g}]"
         power = math.floor(math.log10(self.value + width)) if self.low > 0 and self.value + width < 1e-3 else 0
         digits = -math.floor(math.log10(width / 2.5)) + power  # the half-width reads 3 to 25 in the last place
-        value, low, high, half = (f"{round(x / 10**power, digits) + 0:,.{max(digits, 0)}f}" for x in (*self, width))
+        value, low, high, half = (
+            f"{round(x / 10**power, digits) + 0:,.{0 if x in (0, 1) else max(digits, 0)}f}" for x in (*self, width)
+        )
         even = min(below, above) > 0.7 * max(below, above)
-        text = f"{value} ± {half}" if even else re.sub(r"\b([01])\.0+\b", r"\1", f"{value} [{low}, {high}]")
+        text = f"{value} ± {half}" if even else f"{value} [{low}, {high}]"
         return f"({text})·10{str(power).translate(str.maketrans('-0123456789', '⁻⁰¹²³⁴⁵⁶⁷⁸⁹'))}" if power else text
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
