@@ -1,14 +1,10 @@
-"""What the notebooks share. The sections, in reading order:
-
-1. Checking input                  5. Kept paths
-2. Arrivals                        6. The course's examples
-3. Estimates and claim sizes       7. Figures and tables
-4. The risk model                  8. Slider panels
-"""
+"""What the notebooks share: arrivals, the risk model, tables, sliders, and a way to load a notebook's own tools."""
 
 from __future__ import annotations
 
 import io
+import json
+import linecache
 import math
 import re
 import sys
@@ -17,13 +13,16 @@ from base64 import b64encode
 from collections import namedtuple
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial, partialmethod
+from functools import cache, cached_property, lru_cache, partial
 from html import escape
 from numbers import Real
-from operator import ge, gt, le, lt
+from pathlib import Path
 from time import perf_counter
-from typing import Any, NamedTuple, NoReturn, Protocol
+from types import ModuleType
+from typing import Any, NamedTuple, Protocol
+from unittest.mock import patch
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
@@ -42,7 +41,7 @@ THREADS = 2  # changes the speed, never a result: each block of paths has its ow
 BLOCK = 2**19  # claims simulated at once; changing it changes the random streams
 SHOW_PROGRESS = 10**8  # claims in one request from which progress is printed
 MAX_CLAIMS, MAX_PATHS, MAX_PER_PATH, MAX_KEPT = 10**10, 3 * 10**7, 1_500_000, 2 * 10**7
-MAX_BURST = 4 * 10**6  # claims in one block of Hawkes paths: two such blocks still fit in 500 MB
+MAX_BURST = 2 * 10**7  # children in one block of Hawkes paths, unless more than half as many are expected
 
 
 # ---- 1. Checking input -----------------------------------------------------------------------------------------------
@@ -56,22 +55,28 @@ def check(name: str, value: Any, *, zero: bool = False, whole: bool = False, bel
     return int(value) if whole or isinstance(value, (int, np.integer)) else float(value)
 
 
-def _check_field(frozen: object, name: str, **allowed: Any) -> None:
-    object.__setattr__(frozen, name, check(name, getattr(frozen, name), **allowed))
+def _check_fields(frozen: object, *names: str, **allowed: Any) -> None:
+    for name in names:
+        object.__setattr__(frozen, name, check(name, getattr(frozen, name), **allowed))
 
 
 def _numbers(name: str, values: ArrayLike, most: float = math.inf) -> Array:
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} must have no masked entries: give its .compressed() to leave them out.")
     try:
         array = np.asarray(values)
     except ValueError:
         raise ValueError(f"{name} must hold only numbers, not lists of unequal lengths.") from None
-    if array.dtype.kind not in "iuf" or not np.all(np.isfinite(array) & (array >= 0) & (array <= most)):
-        allowed = "≥ 0" if most == math.inf else f"from 0 to {most:g}"
-        raise ValueError(f"{name} must hold only finite numbers {allowed}.")
-    return array.astype(float)
+    if array.dtype.kind in "iuf" and np.all(np.isfinite(array) & (array >= 0) & (array <= most)):
+        return array.astype(float)
+    allowed = "≥ 0" if most == math.inf else f"from 0 to {most:g}"
+    for i, x in enumerate(np.asarray(values, dtype=object).flat):  # as objects, or one text would make all text
+        if not (isinstance(x, Real) and math.isfinite(x) and 0 <= float(x) <= most):
+            raise ValueError(f"{name} must hold only finite numbers {allowed}, not {x!r} at index {i}.")
+    raise ValueError(f"{name} must hold only finite numbers {allowed}, as floats or integers, not {array.dtype}.")
 
 
-def _limit(size: float, most: int, what: str, reduce: str) -> None:
+def _limit(size: float, most: float, what: str, reduce: str) -> None:
     if not size <= most:
         need = f"{size:.3g}" if size > 1.01 * most else f"{size:,}"  # never rounded to the limit itself
         raise ValueError(f"This needs about {need} {what} and the limit is {most:.2g}: reduce {reduce}.")
@@ -112,7 +117,7 @@ class Poisson:
     rate: float
 
     def __post_init__(self) -> None:
-        _check_field(self, "rate")
+        _check_fields(self, "rate")
 
     def mean(self, t: ArrayLike) -> Any:
         return self.rate * _numbers("t", t)
@@ -133,9 +138,8 @@ class _Excited:
     beta: float
 
     def __post_init__(self) -> None:
-        _check_field(self, "mu")
-        _check_field(self, "alpha", zero=True)
-        _check_field(self, "beta")
+        _check_fields(self, "mu", "beta")
+        _check_fields(self, "alpha", zero=True)
         if self.alpha >= self.beta:
             raise ValueError(f"alpha must be less than beta, but alpha = {self.alpha:g} and beta = {self.beta:g}.")
 
@@ -164,19 +168,16 @@ class Hawkes(_Excited):
         _limit(children, MAX_KEPT, "children", "copies, horizon or alpha / beta")
         owner, time = Poisson(self.mu).sample(horizon, copies, rng)
         owner = owner.astype(np.min_scalar_type(int(copies)))  # small integers take less room
-        owners, times, room = [owner], [time], max(MAX_BURST, 2 * (time.size + children))
+        owners, times, drawn, most = [owner], [time], 0, max(MAX_BURST, 2 * (time.size + children))
         while n := rng.poisson(self.alpha / self.beta * time.size):
-            if (room := room - time.size) < n:
-                raise ValueError(
-                    f"With alpha / beta = {self.alpha / self.beta:.10g}, a burst of claims outgrew the memory allowed "
-                    f"(over {MAX_BURST:,} claims, with {children:,.0f} expected): reduce alpha / beta or horizon."
-                )
+            _limit(drawn + n, most, "claims in one burst", "alpha / beta or horizon")
             parent = (rng.random(n) * time.size).astype(np.intp)  # each child picks its parent uniformly
             owner, time = owner.take(parent), time.take(parent) - np.log1p(-rng.random(n)) / self.beta
             in_time = time <= horizon
             owner, time = owner[in_time], time[in_time]
             owners.append(owner)
             times.append(time)
+            drawn += time.size
         return np.concatenate(owners), np.concatenate(times)
 
 
@@ -238,9 +239,44 @@ class SelfExciting(_Excited):
         return owner, (np.concatenate([x, child]) - owner) * horizon
 
 
+@dataclass(frozen=True)
+class Steady:
+    """A going concern: the same arrivals, started long before time 0."""
+
+    arrivals: Arrivals
+
+    def __post_init__(self) -> None:
+        if not all(hasattr(self.arrivals, name) for name in ("rate", "mean", "sample")):
+            raise ValueError("arrivals must have a long-run rate, mean and sample, as Hawkes(mu, alpha, beta) has.")
+
+    @property
+    def rate(self) -> float:
+        return self.arrivals.rate
+
+    def mean(self, t: ArrayLike) -> Any:
+        return self.rate * _numbers("t", t)
+
+    def variance(self, t: ArrayLike) -> Any:
+        raise ValueError("Steady has no exact variance, as the formulas assume an empty start: estimate it from paths.")
+
+    @cached_property
+    def _past(self) -> float:
+        """A warm-up after which a stretch of the same length has the long-run number of claims, to six digits."""
+        for past in np.geomspace(1e-3, 1e7, 100) / self.rate:
+            if math.isclose(self.arrivals.mean(2 * past) - self.arrivals.mean(past), self.rate * past, rel_tol=1e-6):
+                return past
+        raise ValueError("arrivals must reach their long-run rate within 10⁷ claims: reduce alpha / beta or mu / beta.")
+
+    def sample(self, horizon: float, copies: int, rng: Generator) -> Events:
+        owner, time = self.arrivals.sample(self._past + horizon, copies, rng)
+        return owner[time > self._past], np.minimum(time[time > self._past] - self._past, horizon)
+
+
 # ---- 3. Estimates and claim sizes ------------------------------------------------------------------------------------
 class Estimate(namedtuple("Estimate", "value low high")):
     """A simulated value with its 95 % confidence interval. It prints with the digits that the interval allows."""
+
+    __slots__ = ()
 
     @property
     def se(self) -> float:
@@ -280,26 +316,46 @@ class Estimate(namedtuple("Estimate", "value low high")):
         sample.partition([rank for rank in ranks if 0 <= rank < n])
         return cls(*(0.0 if rank < 0 else math.inf if rank >= n else float(sample[rank]) for rank in ranks))
 
-    def __mul__(self, factor: Any) -> Estimate:
+    # An Estimate can be scaled. Beside a tuple or an array it is its three numbers. Other arithmetic is refused.
+    def __mul__(self, factor: Any) -> Any:
         if not (isinstance(factor, Real) and math.isfinite(factor)):
-            self._refuse()
+            return self._refuse(factor)
         value, *ends = (x * float(factor) if factor else 0.0 for x in self)  # no 0 × inf
         return Estimate(value, min(ends), max(ends))
 
-    def __truediv__(self, divisor: Any) -> Estimate:
-        return self * (1 / float(divisor)) if isinstance(divisor, Real) else self._refuse()
+    def __truediv__(self, divisor: Any) -> Any:
+        return self * (1 / float(divisor)) if isinstance(divisor, Real) else self._refuse(divisor)
 
-    def _refuse(self, *_other: Any) -> NoReturn:
+    def __add__(self, other: Any) -> Any:
+        return (*self, *other) if isinstance(other, tuple) and type(other) is not Estimate else self._refuse(other)
+
+    def __radd__(self, other: Any) -> Any:
+        return (*other, *self) if isinstance(other, tuple) else self._refuse(other)
+
+    def __lt__(self, other: Any) -> Any:
+        return tuple(self) < tuple(other) if isinstance(other, tuple) else self._refuse(other)
+
+    def __gt__(self, other: Any) -> Any:
+        return tuple(self) > tuple(other) if isinstance(other, tuple) else self._refuse(other)
+
+    def __le__(self, other: Any) -> Any:
+        return (self < other) | (self == other)
+
+    def __ge__(self, other: Any) -> Any:
+        return (self > other) | (self == other)
+
+    def _refuse(self, other: Any = None) -> Any:
+        if isinstance(other, np.ndarray | np.generic):
+            return NotImplemented  # Python then asks NumPy, which calls the next method
         raise TypeError("An Estimate can only be multiplied or divided by a finite number: otherwise use its .value.")
 
-    def _order(self, test: Callable[[Any, Any], bool], other: Any) -> bool:
-        return test(tuple(self), tuple(other)) if isinstance(other, tuple) else self._refuse()
+    def __array_ufunc__(self, function: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if function is np.multiply and isinstance(inputs[0], np.number):  # such as np.float64(365) * estimate
+            return self * float(inputs[0])
+        return getattr(function, method)(*(np.array(x) if isinstance(x, Estimate) else x for x in inputs), **options)
 
-    __slots__, __array_priority__ = (), 1  # the priority makes NumPy's numbers use these operators too
     __rmul__ = __mul__
-    __add__ = __radd__ = __sub__ = __rsub__ = __rtruediv__ = __pow__ = __neg__ = __float__ = __round__ = _refuse
-    __lt__, __le__ = partialmethod(_order, lt), partialmethod(_order, le)  # type: ignore[assignment]
-    __gt__, __ge__ = partialmethod(_order, gt), partialmethod(_order, ge)  # type: ignore[assignment]
+    __sub__ = __rsub__ = __rtruediv__ = __pow__ = __neg__ = __float__ = __round__ = _refuse
 
     def __str__(self) -> str:
         below, above = self.value - self.low, self.high - self.value
@@ -311,8 +367,10 @@ class Estimate(namedtuple("Estimate", "value low high")):
         decimals = power - math.floor(math.log10(width / 2.5))  # the half-width reads 3 to 25 in the last place
 
         def rounded(x: float) -> str:
-            shown = 0 if x in (0, 1) else max(decimals, 0)
-            return f"{round(x / 10**power, decimals):z,.{shown}f}"
+            places = decimals
+            if x > 0 and round(x / 10**power, places) == 0:  # it keeps its first digit, so as not to read 0
+                places = power - math.floor(math.log10(x))
+            return f"{round(x / 10**power, places):z,.{0 if x in (0, 1) else max(places, 0)}f}"
 
         symmetric = min(below, above) > 0.7 * max(below, above)
         interval = f"± {rounded(width)}" if symmetric else f"[{rounded(self.low)}, {rounded(self.high)}]"
@@ -379,12 +437,6 @@ def _claim_law(claims: Any) -> Any:
     return claims
 
 
-def _draw_costs(law: Any, n: int, rng: Generator) -> Array:
-    """Scipy's frozen laws have rvs and var, where its newer variables have sample and variance."""
-    costs = np.asarray(law.rvs(size=n, random_state=rng) if hasattr(law, "rvs") else law.sample(n, rng=rng))
-    return costs + law.support()[0] % 1 if costs.dtype.kind == "i" else costs  # a discrete rvs drops loc's fraction
-
-
 def _moment(law: Any, name: str) -> float:
     """The mean or the variance. Where it is infinite scipy may give a finite number, so we hold it against the tail."""
     with np.errstate(all="ignore"):
@@ -402,39 +454,25 @@ def _moment(law: Any, name: str) -> float:
 
 
 # ---- 4. The risk model -----------------------------------------------------------------------------------------------
-def _in_order(work: Callable[[int], Any], jobs: range) -> Iterator[Any]:
-    """map(work, jobs), on THREADS threads. A thread cannot be interrupted, so slow jobs get none."""
-    began = perf_counter()
-    yield work(jobs[0])
-    if THREADS == 1 or len(jobs) <= 2 or perf_counter() - began > 1:
-        yield from map(work, jobs[1:])
-    else:
-        with ThreadPoolExecutor(THREADS) as pool:
-            yield from pool.map(work, jobs[1:])  # an error or an interruption cancels the jobs not yet begun
+def _in_order(work: Callable[[int], list[Any]], jobs: range, claims: float) -> list[Any]:
+    """Join the lists work(job), on THREADS threads. A thread cannot be interrupted, so slow jobs get none."""
+    began, results = perf_counter(), work(jobs[0])
+    threaded, pool = THREADS > 1 and len(jobs) > 2 and perf_counter() - began < 1, ThreadPoolExecutor(THREADS)
+    try:
+        for done, result in enumerate(pool.map(work, jobs[1:]) if threaded else map(work, jobs[1:]), 2):
+            results += result
+            percent = 100 * done // len(jobs)
+            if claims >= SHOW_PROGRESS and percent > 100 * (done - 1) // len(jobs):
+                end = "\n" if percent == 100 else ""
+                print(f"\rSimulating {claims:.2g} claims: {percent} %", end=end, file=sys.stderr, flush=True)
+    finally:
+        pool.shutdown(cancel_futures=True)  # wherever an error or an interruption lands, no further job begins
+    return results
 
 
-def _with_progress(blocks: Iterator[list[Any]], n_blocks: int, claims: float) -> Iterator[Any]:
-    for done, results in enumerate(blocks, 1):
-        yield from results
-        percent = 100 * done // n_blocks
-        if claims >= SHOW_PROGRESS and percent > 100 * (done - 1) // n_blocks:
-            end = "\n" if percent == 100 else ""
-            print(f"\rSimulating {claims:.2g} claims: {percent} %", end=end, file=sys.stderr, flush=True)
-
-
-def _groups_of_like_length(lengths: Array) -> Iterator[Array]:
-    """Groups of the paths that have claims. Within one, lengths differ by less than √2, so there is little to pad."""
-    _, group = np.frexp(lengths**2.0)  # the number of binary digits of the square
-    return (np.flatnonzero(group == g) for g in np.flatnonzero(np.bincount(group)) if g > 0)
-
-
-def _padded_rows(times: Array, starts: Array, lengths: Array, horizon: float) -> tuple[Array, Array]:
-    """One sorted row for each stretch of `times`, filled up with the horizon, and which entries are real."""
-    columns = np.arange(lengths.max())
-    real = columns < lengths[:, None]
-    rows = np.where(real, times.take(starts[:, None] + columns, mode="clip"), horizon)
-    rows.sort()
-    return real, rows
+def _checked_paths(n_paths: int) -> int:
+    _limit(check("n_paths", n_paths, whole=True), MAX_PATHS, "paths", "n_paths")
+    return int(n_paths)
 
 
 class _Batch(NamedTuple):
@@ -458,10 +496,9 @@ class RiskModel:
     customers: int = 1
 
     def __post_init__(self) -> None:
-        _check_field(self, "u", zero=True)
-        _check_field(self, "c", zero=True)
-        _check_field(self, "horizon")
-        _check_field(self, "customers", whole=True)
+        _check_fields(self, "u", "c", zero=True)
+        _check_fields(self, "horizon")
+        _check_fields(self, "customers", whole=True)
         if not (hasattr(self.arrivals, "mean") and hasattr(self.arrivals, "sample")):
             raise ValueError("arrivals must have mean(t) and sample(horizon, copies, rng), as Poisson(rate) has.")
         object.__setattr__(self, "claims", _claim_law(self.claims))
@@ -486,14 +523,10 @@ class RiskModel:
         sums = 10 + float(self.arrivals.mean(self.horizon)) * self.customers
         return 1e-15 * sums * (self.u + self.c * self.horizon)
 
-    def _ruined(self, deficit: Array) -> Array:
-        """The ruin rule, for a deficit of claims less premium. Wealth of 0 is not ruin, and three claims of 0.1
-        use up a capital of 0.3 exactly: each sum may be out in its last digit, and that much is forgiven."""
-        return deficit > self.u + self._rounding
-
     def _settle(self, deficit: Array) -> Array:
-        """Take that rounding off, in place, so that a reader's own `deficit > u` agrees with the rule."""
-        return np.minimum(deficit, self.u, out=deficit, where=~self._ruined(deficit))
+        """Ruin is a deficit (claims less premium) above u. Three claims of 0.1 use up a capital of 0.3 exactly, but
+        each sum may be out in its last digit. So that much is taken off, in place, and `deficit > u` is then right."""
+        return np.minimum(deficit, self.u, out=deficit, where=deficit <= self.u + self._rounding)
 
     def _claim_times(self, n: int, rng: Generator) -> tuple[Array, Array]:
         """The claim times of n paths, one path after another, and how many each has."""
@@ -506,9 +539,10 @@ class RiskModel:
 
     def _paid(self, real: Array, rng: Generator) -> Array:
         """Claims so far, per customer. Each path is summed in its own row, out of a huge claim's reach."""
-        costs = np.zeros(real.shape)
+        law, n, costs = self.claims, int(np.count_nonzero(real)), np.zeros(real.shape)
         with np.errstate(over="ignore"):  # a claim beyond 1e308 is inf, and ruins its own path
-            costs[real] = _draw_costs(self.claims, int(np.count_nonzero(real)), rng)
+            drawn = np.asarray(law.rvs(size=n, random_state=rng) if hasattr(law, "rvs") else law.sample(n, rng=rng))
+            costs[real] = drawn + law.support()[0] % 1 if drawn.dtype.kind == "i" else drawn  # rvs drops loc's fraction
             return np.divide(costs.cumsum(axis=1, out=costs), self.customers, out=costs)
 
     def _batches(self, first: int, n: int, seed: int) -> Iterator[_Batch]:
@@ -516,31 +550,33 @@ class RiskModel:
         rng = Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=[first])))
         all_times, lengths = self._claim_times(n, rng)
         starts = np.cumsum(lengths) - lengths
-        for paths in _groups_of_like_length(lengths):
-            real, times = _padded_rows(all_times, starts[paths], lengths[paths], self.horizon)
+        _, group = np.frexp(lengths**2.0)  # within a group, lengths differ by less than √2, so there is little to pad
+        for g in np.flatnonzero(np.bincount(group)[1:]) + 1:  # group 0 has no claims
+            paths = np.flatnonzero(group == g)
+            columns = np.arange(lengths[paths].max())
+            real = columns < lengths[paths, None]
+            times = np.where(real, all_times.take(starts[paths, None] + columns, mode="clip"), self.horizon)
+            times.sort()
             yield _Batch(first + paths, real, times, self._paid(real, rng))
 
-    def _run(self, read: Callable[[_Batch], Any], n_paths: int, seed: int, most: int) -> Iterator[Any]:
-        """Check the request now, and return read(batch) for all its batches, worked out block by block."""
-        n_paths, seed = check("n_paths", n_paths, whole=True), check("seed", seed, zero=True, whole=True)
-        per_path = float(self.arrivals.mean(self.horizon)) * self.customers
+    def _run(self, read: Callable[[_Batch], Any], n_paths: int, seed: int, most: int) -> list[Any]:
+        """Check the request, and return read(batch) for all its batches, worked out block by block."""
+        seed = check("seed", seed, zero=True, whole=True)
+        past = self.arrivals._past if isinstance(self.arrivals, Steady) else 0  # its claims are simulated too
+        per_path = float(self.arrivals.mean(past + self.horizon)) * self.customers
         _limit(per_path, MAX_PER_PATH, "claims on one path", "customers, horizon or the claim rate")
-        _limit(n_paths, MAX_PATHS, "paths", "n_paths")
         _limit(n_paths * per_path, most, "claims", "n_paths, customers or horizon")
         size = max(1, int(BLOCK / max(per_path, BLOCK / 2**16)))  # at most 2¹⁶ paths in a block
 
         def block(first: int) -> list[Any]:
             return [read(batch) for batch in self._batches(first, min(size, n_paths - first), seed)]
 
-        firsts = range(0, n_paths, size)
-        return _with_progress(_in_order(block, firsts), len(firsts), n_paths * per_path)
+        return _in_order(block, range(0, n_paths, size), n_paths * per_path)
 
     def _worst(self, measure: Callable[[_Batch], Array], n_paths: int, seed: int) -> Array:
         """For each path, its entry in measure(batch), or 0 if that is negative or the path has no claim."""
-        results = self._run(lambda b: (b.paths, measure(b)), n_paths, seed, MAX_CLAIMS)
-        worst = np.zeros(int(n_paths))
-        for paths, values in results:
-            worst[paths] = np.maximum(values, 0)
+        worst = np.zeros(_checked_paths(n_paths))
+        self._run(lambda b: worst.put(b.paths, np.maximum(measure(b), 0)), worst.size, seed, MAX_CLAIMS)
         return worst
 
     def capital_needed(self, n_paths: int = 100_000, seed: int = 1) -> Array:
@@ -549,14 +585,12 @@ class RiskModel:
 
     def premium_needed(self, n_paths: int = 100_000, seed: int = 1) -> Array:
         """For each path, the least c with which it survives at this u."""
-        needs_any = replace(self, c=0)._ruined  # of a path's total claims
-        return self._worst(
-            lambda b: needs_any(b.paid[:, -1]) * ((b.paid - self.u) / b.times).max(axis=1), n_paths, seed
-        )
+        enough = self.u + replace(self, c=0)._rounding  # with total claims up to this, a path needs none
+        return self._worst(lambda b: (b.paid[:, -1] > enough) * ((b.paid - self.u) / b.times).max(1), n_paths, seed)
 
     def ruin_probability(self, n_paths: int = 100_000, seed: int = 1) -> Estimate:
         """The probability that wealth falls strictly below 0 by the horizon."""
-        return Estimate.proportion(self._ruined(self.capital_needed(n_paths, seed)))
+        return Estimate.proportion(self.capital_needed(n_paths, seed) > self.u)
 
     def required_capital(self, target: float, n_paths: int = 100_000, seed: int = 1) -> Estimate:
         """The least u for which the ruin probability is at most `target`."""
@@ -574,7 +608,8 @@ class RiskModel:
         def flatten(b: _Batch) -> tuple[Array, Array, Array]:
             return np.repeat(b.paths, b.real.sum(axis=1)), b.times[b.real], b.paid[b.real]
 
-        parts = [(np.zeros(0, int), np.zeros(0), np.zeros(0)), *self._run(flatten, n_paths, seed, MAX_KEPT)]
+        empty = np.zeros(0, int), np.zeros(0), np.zeros(0)
+        parts = [empty, *self._run(flatten, _checked_paths(n_paths), seed, MAX_KEPT)]
         return Paths(self, int(n_paths), *map(np.concatenate, zip(*parts, strict=True)))
 
 
@@ -617,7 +652,7 @@ class Paths:
 
     def ruin_times(self) -> Array:
         """For each path, the time of ruin, or inf if it survives."""
-        first, ruined = np.full(self.n_paths, np.inf), self.model._ruined(self.paid - self.model.c * self.times)
+        first, ruined = np.full(self.n_paths, np.inf), self._wealth(self.times, self.paid) < 0
         np.minimum.at(first, self.path[ruined], self.times[ruined])
         return first
 
@@ -633,7 +668,8 @@ _sample = lru_cache(maxsize=8)(RiskModel.sample)
 
 def cached_sample(model: RiskModel, n_paths: int, seed: int = 1) -> Paths:
     """model.sample(n_paths, seed) for a panel: a change of u or c alone reuses the claims, which are read-only."""
-    if type(model.arrivals) not in (Poisson, Hawkes, SelfExciting) or type(model.claims) is not ClaimTable:
+    arrivals = model.arrivals.arrivals if type(model.arrivals) is Steady else model.arrivals
+    if type(arrivals) not in (Poisson, Hawkes, SelfExciting) or type(model.claims) is not ClaimTable:
         return model.sample(n_paths, seed)  # anything else may have changed since the last call
     paths = _sample(replace(model, u=0, c=0), n_paths, seed)
     paths.path.flags.writeable = paths.times.flags.writeable = paths.paid.flags.writeable = False
@@ -661,6 +697,11 @@ def excited_kinds(mu: float = 3 / 365, alpha: float = 0.03, beta: float = 0.06) 
 def matched_poisson(model: RiskModel) -> RiskModel:
     """The same insurer with Poisson claims, equally many on average by the horizon."""
     return replace(model, arrivals=Poisson(float(model.arrivals.mean(model.horizon)) / model.horizon))
+
+
+def many(n_paths: float, effort: float) -> int:
+    """That many paths, times a notebook's effort, but enough to see a tail."""
+    return max(500, round(n_paths * check("effort", effort)))
 
 
 # ---- 7. Figures and tables -------------------------------------------------------------------------------------------
@@ -724,6 +765,32 @@ HEALTH_SLIDERS = {
 }
 
 
+def health_sliders(**starts: float) -> dict[str, Slider]:
+    """Those of HEALTH_SLIDERS that are named, started at these values and with their stops scaled to match."""
+    sliders = {}
+    for name, start in starts.items():
+        label, usual, stops = HEALTH_SLIDERS[name]
+        sliders[name] = Slider(label, start, [x * (start / usual or 1) for x in stops if x != usual])
+    return sliders
+
+
+def _read(text: str) -> float:
+    """A typed number: 0.85, 0,85, 1e-3 or 3/365."""
+    if re.search(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)", text):
+        raise ValueError(f"In {text!r} the comma may mark thousands or decimals: leave it out, or use a point.")
+    top, slash, bottom = text.replace(",", ".").replace("−", "-").partition("/")
+    with suppress(ValueError, ZeroDivisionError):
+        if math.isfinite(number := float(top) / float(bottom if slash else 1)):
+            return number
+    raise ValueError(f"{text!r} is not a finite number: type one such as 0.85, 0,85 or 3/365.")
+
+
+def _written(x: Any) -> str:
+    """So many a year reads 3/365, unless its decimals are short."""
+    yearly = isinstance(x, float) and x != round(x, 7) and math.isclose(x * 365, round(x * 365, 1), rel_tol=1e-12)
+    return f"{x * 365:g}/365" if yearly else f"{x:.10g}" if isinstance(x, float) else str(x)
+
+
 def _options(values: Iterable[Any]) -> list[tuple[str, Any]]:
     """Sorted stops, labelled with every digit so that no two look alike."""
     return [(str(x), x) for x in sorted(set(values))]
@@ -735,7 +802,8 @@ class Panel(widgets.VBox):
     def __init__(self, draw: Callable[..., Figure], sliders: Mapping[str, Slider]) -> None:
         self.draw, self._paused = draw, False
         self.sliders: dict[str, Any] = {}
-        self.boxes: dict[str, widgets.FloatText] = {}
+        self.boxes: dict[str, widgets.FloatText] = {}  # never shown: a browser drops their commas and slashes
+        self.texts: dict[str, widgets.Text] = {}  # shown in their place
         self._outputs: list[Any] = []
         rows = [self._control(name, setting) for name, setting in sliders.items()]
         self.message, self.reset_button = widgets.HTML(), widgets.Button(description="Reset", layout={"flex": "none"})
@@ -754,13 +822,23 @@ class Panel(widgets.VBox):
         else:
             look |= {"readout": False, "continuous_update": False}  # its own readout would drop what is typed
             self.sliders[name] = widgets.SelectionSlider(options=_options(stops), **look)
-            self.boxes[name] = widgets.FloatText(stops[0], step=None, layout={"width": "8em"})
-            self.boxes[name].observe(partial(self._typed, self.sliders[name], stops), "value")
-            row = widgets.HBox([self.sliders[name], self.boxes[name]])
+            self.boxes[name] = widgets.FloatText(stops[0])
+            self.boxes[name].observe(partial(self._add_stop, self.sliders[name], stops), "value")
+            self.texts[name] = widgets.Text(_written(stops[0]), continuous_update=False, layout={"width": "8em"})
+            self.texts[name].observe(partial(self._typed, self.boxes[name]), "value")
+            row = widgets.HBox([self.sliders[name], self.texts[name]])
         self.sliders[name].observe(self._redraw, "value")
         return row
 
-    def _typed(self, slider: widgets.SelectionSlider, stops: list[float], change: Any) -> None:
+    def _typed(self, box: widgets.FloatText, change: Any) -> None:
+        try:
+            if change.new != _written(box.value):
+                box.value = _read(change.new)
+        except ValueError as error:
+            self.message.value = f"<b>{escape(str(error))}</b>"
+        change.owner.value = _written(box.value)
+
+    def _add_stop(self, slider: widgets.SelectionSlider, stops: list[float], change: Any) -> None:
         """A typed number becomes one more stop, so the box, the slider and the picture always hold one value."""
         number = int(change.new) if change.new.is_integer() and abs(change.new) < 1e15 else change.new
         if number != slider.value:
@@ -777,8 +855,7 @@ class Panel(widgets.VBox):
         self._redraw()
 
     def _caption(self) -> str:
-        values = (f"{s.value:.7g}" if isinstance(s.value, float) else s.value for s in self.sliders.values())
-        labels = (f"{s.description} = {value}" for s, value in zip(self.sliders.values(), values, strict=True))
+        labels = (f"{slider.description} = {_written(slider.value)}" for slider in self.sliders.values())
         return "    ".join(label.replace(" ", "\xa0") for label in labels)
 
     def _picture(self) -> bytes:
@@ -800,6 +877,7 @@ class Panel(widgets.VBox):
             return
         for name, box in self.boxes.items():
             box.value = self.sliders[name].value
+            self.texts[name].value = _written(box.value)
         self.message.value = "<i>Drawing…</i>"
         try:
             self.image.value, self.message.value = self._picture(), ""
@@ -811,10 +889,29 @@ class Panel(widgets.VBox):
             output.update(self._still(), raw=True)
 
     def _still(self) -> dict[str, str]:
-        if self.message.value:
+        if self.image.layout.visibility == "hidden":
             return {"text/plain": f"No picture for {self._caption()}"}
         return {"image/png": b64encode(self.image.value).decode(), "text/plain": self._caption()}
 
     def _ipython_display_(self) -> None:
-        display(self._controls._repr_mimebundle_() | {"text/plain": "Run this cell for the sliders."}, raw=True)
+        display(self._controls._repr_mimebundle_() | {"text/plain": "For the sliders: Run All Cells."}, raw=True)
         self._outputs.append(display(self._still(), raw=True, display_id=True))
+
+
+# ---- 9. A notebook's own tools ---------------------------------------------------------------------------------------
+@cache
+def from_notebook(number: int) -> ModuleType:
+    """The cells tagged `definitions` as a module, loaded once like an import: from_notebook(13).exact_ruin(model)."""
+    here, pattern = Path(__file__).resolve(), f"{check('number', number, whole=True):02}_*.ipynb"
+    folders = [here.parent / "notebooks", *(up / "share/self-exciting-ruin/notebooks" for up in here.parents[:4])]
+    found = [path for folder in folders for path in sorted(folder.glob(pattern))]
+    if not found:
+        raise FileNotFoundError(f"There is no notebook {pattern} in {', '.join(map(str, folders))}.")
+    module = sys.modules[found[0].stem] = ModuleType(found[0].stem)  # dataclasses and pickle look for it there
+    with plt.rc_context(), patch.object(sys, "path", sys.path.copy()):  # a set-up cell changes both
+        for k, cell in enumerate(json.loads(found[0].read_bytes())["cells"], 1):
+            if cell["cell_type"] == "code" and "definitions" in cell["metadata"].get("tags", []):
+                source, name = "".join(cell["source"]), f"{found[0]}, cell {k}"
+                linecache.cache[name] = len(source), None, source.splitlines(keepends=True), name  # for tracebacks
+                exec(compile(source, name, "exec", dont_inherit=True), vars(module))
+    return module

@@ -19,7 +19,7 @@ def run_then(path, function, inject=""):
     """Run the notebook's code, then function(names, panels), with every warning an error. Return what is printed.
 
     `function` is "module.name", in tests/. The process is new, so a hang can be cut short. The code `inject` runs
-    just after the cell tagged `parameters`, and names["__tables__"] lists the tables that the cells showed.
+    just after the cell tagged `parameters`, and names["__tables__"] lists the Markdown that the cells ended on.
     """
     command = [sys.executable, __file__, str(path), function, inject]
     environment = os.environ | {"MPLBACKEND": "agg", "PYTHONUTF8": "1", "OPENBLAS_NUM_THREADS": "1"}

@@ -38,7 +38,7 @@ def test_set_up_and_drawing_are_folded_and_say_what_they_are(path):
     for cell in cells(path, "code"):
         source, folded = "".join(cell["source"]), cell["metadata"].get("jupyter", {}).get("source_hidden")
         if folded:
-            assert re.match("# (Set-up|Figure|Table|Panel): ", source), source
+            assert re.match("# (Set-up|Figure|Table|Panel|Text|Appendix): ", source), source
         else:
             assert not re.search(r"^import |\bplt\.", source, re.MULTILINE), source
 

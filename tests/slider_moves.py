@@ -1,0 +1,62 @@
+"""A pytest plugin. nbval never moves a slider, so we give each notebook one more cell that moves them all to both ends.
+
+notebook_checks/test_NN.py may list, as REFUSALS, further sentences that the notebook's panels may show.
+"""
+
+import ast
+import warnings
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbval.plugin import IPyNbCell, IPyNbFile
+from notebook_tools import WIDGET
+
+TESTS = Path(__file__).resolve().parent
+REFUSALS = ["alpha must be less than beta", "net-profit"]
+
+
+def move_to_both_ends(panel, refusals):
+    start = panel.image.value
+    for name, slider in panel.sliders.items():
+        home = slider.index
+        for end in {0, len(slider.options) - 1} - {home}:
+            before = panel.image.value
+            slider.index = end
+            message = panel.message.value
+            assert panel.image.value != before or message, f"{name} = {slider.value} changed nothing"
+            # One of our own sentences, not a stray error from a library.
+            assert not message or any(refusal in message for refusal in refusals), message
+        slider.index = home
+        assert (panel.image.value, panel.message.value) == (start, ""), f"the panel did not recover after {name}"
+
+
+def move_all(results, n_saved, refusals):
+    """This runs in the notebook's kernel, on the results of its cells."""
+    panels = [result for result in results.values() if type(result).__name__ == "Panel"]
+    assert len(panels) == n_saved >= 1
+    warnings.simplefilter("error")
+    for panel in panels:
+        move_to_both_ends(panel, refusals)
+
+
+def own_refusals(number):
+    for file in TESTS.glob(f"notebook_checks/test_{number}*.py"):
+        for node in ast.parse(file.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "REFUSALS":
+                yield from ast.literal_eval(node.value)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    report = yield
+    if isinstance(collector, IPyNbFile) and report.passed:
+        saved = sum(WIDGET in output.get("data", {}) for item in report.result for output in item.cell.outputs)
+        refusals = [*REFUSALS, *own_refusals(collector.path.name[:2])]
+        source = f"import sys\nsys.path.append({str(TESTS)!r})\nimport slider_moves\n"
+        source += f"slider_moves.move_all(Out, {saved}, {refusals})"
+        cell, options = nbformat.v4.new_code_cell(source), report.result[-1].options
+        report.result.append(
+            IPyNbCell.from_parent(collector, name="sliders", cell_num=len(report.result), cell=cell, options=options)
+        )
+    return report
