@@ -4,6 +4,7 @@ notebook_checks/test_NN.py may list, as REFUSALS, further sentences that the not
 """
 
 import ast
+import gc
 import warnings
 from pathlib import Path
 
@@ -31,9 +32,9 @@ def move_to_both_ends(panel, refusals):
         assert (panel.image.value, panel.message.value) == (start, ""), f"the panel did not recover after {name}"
 
 
-def move_all(results, n_saved, refusals):
-    """This runs in the notebook's kernel, on the results of its cells."""
-    panels = [result for result in results.values() if type(result).__name__ == "Panel"]
+def move_all(n_saved, refusals):
+    """This runs in the notebook's kernel, once all its cells have."""
+    panels = [thing for thing in gc.get_objects() if type(thing).__name__ == "Panel"]
     assert len(panels) == n_saved >= 1
     warnings.simplefilter("error")
     for panel in panels:
@@ -54,7 +55,7 @@ def pytest_make_collect_report(collector):
         saved = sum(WIDGET in output.get("data", {}) for item in report.result for output in item.cell.outputs)
         refusals = [*REFUSALS, *own_refusals(collector.path.name[:2])]
         source = f"import sys\nsys.path.append({str(TESTS)!r})\nimport slider_moves\n"
-        source += f"slider_moves.move_all(Out, {saved}, {refusals})"
+        source += f"slider_moves.move_all({saved}, {refusals})"
         cell, options = nbformat.v4.new_code_cell(source), report.result[-1].options
         report.result.append(
             IPyNbCell.from_parent(collector, name="sliders", cell_num=len(report.result), cell=cell, options=options)
