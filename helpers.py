@@ -1,6 +1,4 @@
-"""What the notebooks share: arrivals, the risk model, tables, sliders, and a way to load a notebook's own tools."""
-
-from __future__ import annotations
+"""What the notebooks share, in order: input checks, arrivals, estimates, the risk model, tables, sliders, a loader."""
 
 import io
 import json
@@ -9,7 +7,6 @@ import math
 import re
 import sys
 import textwrap
-from base64 import b64encode
 from collections import namedtuple
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -21,7 +18,7 @@ from numbers import Real
 from pathlib import Path
 from time import perf_counter
 from types import ModuleType
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, Self
 from unittest.mock import patch
 
 import ipywidgets as widgets
@@ -44,7 +41,6 @@ MAX_CLAIMS, MAX_PATHS, MAX_PER_PATH, MAX_KEPT = 10**10, 3 * 10**7, 1_500_000, 2 
 MAX_BURST = 2 * 10**7  # children in one block of Hawkes paths, unless more than half as many are expected
 
 
-# ---- 1. Checking input -----------------------------------------------------------------------------------------------
 def check(name: str, value: Any, *, zero: bool = False, whole: bool = False, below: float = math.inf) -> Any:
     """Refuse anything but a number between 0 and `below` (or equal to 0, if `zero`; a whole one, if `whole`).
     Return it as a plain int or float, since NumPy's short types overflow."""
@@ -63,12 +59,10 @@ def _check_fields(frozen: object, *names: str, **allowed: Any) -> None:
 def _numbers(name: str, values: ArrayLike, most: float = math.inf) -> Array:
     if np.ma.is_masked(values):
         raise ValueError(f"{name} must have no masked entries: give its .compressed() to leave them out.")
-    try:
+    with suppress(ValueError):  # from lists of unequal lengths
         array = np.asarray(values)
-    except ValueError:
-        raise ValueError(f"{name} must hold only numbers, not lists of unequal lengths.") from None
-    if array.dtype.kind in "iuf" and np.all(np.isfinite(array) & (array >= 0) & (array <= most)):
-        return array.astype(float)
+        if array.dtype.kind in "iuf" and np.all(np.isfinite(array) & (array >= 0) & (array <= most)):
+            return array.astype(float)
     allowed = "≥ 0" if most == math.inf else f"from 0 to {most:g}"
     for i, x in enumerate(np.asarray(values, dtype=object).flat):  # as objects, or one text would make all text
         if not (isinstance(x, Real) and math.isfinite(x) and 0 <= float(x) <= most):
@@ -82,7 +76,6 @@ def _limit(size: float, most: float, what: str, reduce: str) -> None:
         raise ValueError(f"This needs about {need} {what} and the limit is {most:.2g}: reduce {reduce}.")
 
 
-# ---- 2. Arrivals -----------------------------------------------------------------------------------------------------
 class Arrivals(Protocol):
     """What `RiskModel` asks of one customer's claim times. A kind that is only simulated needs `mean` and `sample`."""
 
@@ -97,8 +90,7 @@ class Arrivals(Protocol):
 def _convolve(t: ArrayLike, *rates: float) -> Any:
     """The convolution of the functions exp(-rate s), at t: rates (0, b) give (1 - exp(-bt))/b, and a
     further 0 integrates once more. Every moment below is a sum of these with positive coefficients, so
-    unlike the closed forms it loses no digits as βt → 0 or α → β. It is a corner of a matrix exponential.
-    """
+    unlike the closed forms it loses no digits as βt → 0 or α → β. It is a corner of a matrix exponential."""
     t, n = _numbers("t", t), len(rates)
     return t ** (n - 1) * linalg.expm(np.eye(n, k=1) - t[..., None, None] * np.diag(rates))[..., 0, -1]
 
@@ -168,17 +160,15 @@ class Hawkes(_Excited):
         _limit(children, MAX_KEPT, "children", "copies, horizon or alpha / beta")
         owner, time = Poisson(self.mu).sample(horizon, copies, rng)
         owner = owner.astype(np.min_scalar_type(int(copies)))  # small integers take less room
-        owners, times, drawn, most = [owner], [time], 0, max(MAX_BURST, 2 * (time.size + children))
+        generations, drawn, most = [(owner, time)], 0, max(MAX_BURST, 2 * (time.size + children))
         while n := rng.poisson(self.alpha / self.beta * time.size):
             _limit(drawn + n, most, "claims in one burst", "alpha / beta or horizon")
             parent = (rng.random(n) * time.size).astype(np.intp)  # each child picks its parent uniformly
             owner, time = owner.take(parent), time.take(parent) - np.log1p(-rng.random(n)) / self.beta
-            in_time = time <= horizon
-            owner, time = owner[in_time], time[in_time]
-            owners.append(owner)
-            times.append(time)
+            owner, time = owner[time <= horizon], time[time <= horizon]
+            generations.append((owner, time))
             drawn += time.size
-        return np.concatenate(owners), np.concatenate(times)
+        return np.concatenate([owner for owner, _ in generations]), np.concatenate([time for _, time in generations])
 
 
 @dataclass(frozen=True)
@@ -210,13 +200,12 @@ class SelfExciting(_Excited):
     def variance(self, t: ArrayLike) -> Any:
         """E N_t + μα ∫₀ᵗ (exp(-g·) ∗ terms), each term a (weight, rates). Notebook 03 derives both cases."""
         mu, alpha, beta, kappa, g = self.mu, self.alpha, self.beta, self._kappa, self._decay
-        terms: list[tuple[float, tuple[float, ...]]]
         if self.counting == "distinct":
             # Var N_t = E N_t + 2 ∫₀ᵗ C, where X is the latest parent's curve and C = Cov(N, X) solves
             # C′ = -gC + Var X + μα - μ E X, with (E X)′ = μα - g E X and (E X²)′ = μα² - h E X².
             h = mu + 2 * beta
-            terms = [(2, (g,)), (2 * beta, (0, g)), (2 * alpha, (h, 2 * g)), (4 * alpha * beta, (h, g, 2 * g))]
-            terms += [(4 * alpha * beta**2, (h, 0, g, 2 * g))]
+            terms: list[Any] = [(2, (g,)), (2 * beta, (0, g)), (2 * alpha, (h, 2 * g))]
+            terms += [(4 * alpha * beta, (h, g, 2 * g)), (4 * alpha * beta**2, (h, 0, g, 2 * g))]
         else:
             # Var N_t = μ ∫₀ᵗ (1 + κG)² + κ²P(t) + κ²μ²(2α/β²) ∫₀ᵗ (1 - exp(-βs)(1 + βs)) ds, where G = ∫Φ, P = μ∫G.
             # Less the mean μt + κP, that leaves (κ + κ²)P, κ²μ∫G² and the last integral.
@@ -253,8 +242,7 @@ class Steady:
     def rate(self) -> float:
         return self.arrivals.rate
 
-    def mean(self, t: ArrayLike) -> Any:
-        return self.rate * _numbers("t", t)
+    mean = Poisson.mean
 
     def variance(self, t: ArrayLike) -> Any:
         raise ValueError("Steady has no exact variance, as the formulas assume an empty start: estimate it from paths.")
@@ -272,11 +260,8 @@ class Steady:
         return owner[time > self._past], np.minimum(time[time > self._past] - self._past, horizon)
 
 
-# ---- 3. Estimates and claim sizes ------------------------------------------------------------------------------------
 class Estimate(namedtuple("Estimate", "value low high")):
     """A simulated value with its 95 % confidence interval. It prints with the digits that the interval allows."""
-
-    __slots__ = ()
 
     @property
     def se(self) -> float:
@@ -284,20 +269,20 @@ class Estimate(namedtuple("Estimate", "value low high")):
         return (self.high - self.low) / (2 * 1.96)
 
     @classmethod
-    def normal(cls, value: float, se: float) -> Estimate:
+    def normal(cls, value: float, se: float) -> Self:
         return cls(float(value), float(value - 1.96 * se), float(value + 1.96 * se))
 
     @classmethod
-    def mean(cls, sample: Array) -> Estimate:
+    def mean(cls, sample: Array) -> Self:
         """The mean of independent draws, with the central limit interval."""
         return cls.normal(sample.mean(), sample.std(ddof=1) / math.sqrt(sample.size))
 
     @classmethod
-    def variance(cls, sample: Array) -> Estimate:
+    def variance(cls, sample: Array) -> Self:
         return cls.mean((sample - sample.mean()) ** 2 * sample.size / (sample.size - 1))
 
     @classmethod
-    def proportion(cls, happened: Array) -> Estimate:
+    def proportion(cls, happened: Array) -> Self:
         """The share of true values, with the Clopper-Pearson interval: never of zero width."""
         k, n = int(np.count_nonzero(happened)), happened.size
         low = stats.beta.ppf(0.025, k, n - k + 1) if k > 0 else 0
@@ -305,7 +290,7 @@ class Estimate(namedtuple("Estimate", "value low high")):
         return cls(k / n, float(low), float(high))
 
     @classmethod
-    def quantile(cls, sample: Array, tail: float, *, overwrite: bool = False) -> Estimate:
+    def quantile(cls, sample: Array, tail: float, *, overwrite: bool = False) -> Self:
         """The least x that at most a share `tail` of the draws (all ≥ 0) exceed, between two order statistics."""
         n, tail = sample.size, check("tail", tail, below=1)
         allowed = math.floor(n * tail * (1 + 1e-15))  # 100 × 0.29 is a hair under 29
@@ -327,26 +312,23 @@ class Estimate(namedtuple("Estimate", "value low high")):
         return self * (1 / float(divisor)) if isinstance(divisor, Real) else self._refuse(divisor)
 
     def __add__(self, other: Any) -> Any:
-        return (*self, *other) if isinstance(other, tuple) and type(other) is not Estimate else self._refuse(other)
-
-    def __radd__(self, other: Any) -> Any:
-        return (*other, *self) if isinstance(other, tuple) else self._refuse(other)
+        return (*self, *other) if isinstance(other, tuple) and not isinstance(other, Estimate) else self._refuse(other)
 
     def __lt__(self, other: Any) -> Any:
         return tuple(self) < tuple(other) if isinstance(other, tuple) else self._refuse(other)
 
+    def __le__(self, other: Any) -> Any:
+        return tuple(self) <= tuple(other) if isinstance(other, tuple) else self._refuse(other)
+
     def __gt__(self, other: Any) -> Any:
         return tuple(self) > tuple(other) if isinstance(other, tuple) else self._refuse(other)
 
-    def __le__(self, other: Any) -> Any:
-        return (self < other) | (self == other)
-
     def __ge__(self, other: Any) -> Any:
-        return (self > other) | (self == other)
+        return tuple(self) >= tuple(other) if isinstance(other, tuple) else self._refuse(other)
 
     def _refuse(self, other: Any = None) -> Any:
-        if isinstance(other, np.ndarray | np.generic):
-            return NotImplemented  # Python then asks NumPy, which calls the next method
+        if isinstance(other, tuple | np.ndarray | np.generic) and not isinstance(other, Estimate):
+            return NotImplemented  # Python then asks the other side, and NumPy calls the next method
         raise TypeError("An Estimate can only be multiplied or divided by a finite number: otherwise use its .value.")
 
     def __array_ufunc__(self, function: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
@@ -354,8 +336,9 @@ class Estimate(namedtuple("Estimate", "value low high")):
             return self * float(inputs[0])
         return getattr(function, method)(*(np.array(x) if isinstance(x, Estimate) else x for x in inputs), **options)
 
+    __slots__ = ()
     __rmul__ = __mul__
-    __sub__ = __rsub__ = __rtruediv__ = __pow__ = __neg__ = __float__ = __round__ = _refuse
+    __radd__ = __sub__ = __rsub__ = __rtruediv__ = __pow__ = __neg__ = __float__ = __round__ = _refuse
 
     def __str__(self) -> str:
         below, above = self.value - self.low, self.high - self.value
@@ -367,9 +350,7 @@ class Estimate(namedtuple("Estimate", "value low high")):
         decimals = power - math.floor(math.log10(width / 2.5))  # the half-width reads 3 to 25 in the last place
 
         def rounded(x: float) -> str:
-            places = decimals
-            if x > 0 and round(x / 10**power, places) == 0:  # it keeps its first digit, so as not to read 0
-                places = power - math.floor(math.log10(x))
+            places = max(decimals, power - math.floor(math.log10(x))) if 0 < x < math.inf else decimals  # never 0
             return f"{round(x / 10**power, places):z,.{0 if x in (0, 1) else max(places, 0)}f}"
 
         symmetric = min(below, above) > 0.7 * max(below, above)
@@ -426,10 +407,9 @@ def _claim_law(claims: Any) -> Any:
         if np.ndim(claims) != 1 or not costs.size:
             raise ValueError("claims, as observed amounts, must be one flat list that is not empty.")
         return ClaimTable(costs.tolist(), (counts / counts.sum()).tolist())
-    try:
+    least = math.nan
+    with suppress(AttributeError, TypeError):
         least = float(claims.support()[0]) if hasattr(claims, "rvs") or hasattr(claims, "sample") else math.nan
-    except (AttributeError, TypeError):
-        least = math.nan
     if math.isnan(least):
         raise ValueError("claims must be a ClaimTable, observed amounts or one frozen scipy law with valid parameters.")
     if least < 0:
@@ -453,35 +433,23 @@ def _moment(law: Any, name: str) -> float:
     return value
 
 
-# ---- 4. The risk model -----------------------------------------------------------------------------------------------
-def _in_order(work: Callable[[int], list[Any]], jobs: range, claims: float) -> list[Any]:
-    """Join the lists work(job), on THREADS threads. A thread cannot be interrupted, so slow jobs get none."""
-    began, results = perf_counter(), work(jobs[0])
-    threaded, pool = THREADS > 1 and len(jobs) > 2 and perf_counter() - began < 1, ThreadPoolExecutor(THREADS)
+def _in_order(read: Callable[[Any], Any], blocks: list[Iterator[Any]], claims: float) -> list[Any]:
+    """read(batch) for each batch of each block. A thread cannot be interrupted, so slow blocks get none."""
+    began, results, rest = perf_counter(), list(map(read, blocks[0])), (map(read, block) for block in blocks[1:])
+    threaded, pool = THREADS > 1 and len(blocks) > 2 and perf_counter() - began < 1, ThreadPoolExecutor(THREADS)
     try:
-        for done, result in enumerate(pool.map(work, jobs[1:]) if threaded else map(work, jobs[1:]), 2):
+        for done, result in enumerate(pool.map(list, rest) if threaded else rest, 2):
             results += result
-            percent = 100 * done // len(jobs)
-            if claims >= SHOW_PROGRESS and percent > 100 * (done - 1) // len(jobs):
-                end = "\n" if percent == 100 else ""
+            percent, end = 100 * done // len(blocks), "\n" if done == len(blocks) else ""
+            if claims >= SHOW_PROGRESS and percent > 100 * (done - 1) // len(blocks):
                 print(f"\rSimulating {claims:.2g} claims: {percent} %", end=end, file=sys.stderr, flush=True)
     finally:
-        pool.shutdown(cancel_futures=True)  # wherever an error or an interruption lands, no further job begins
+        pool.shutdown(cancel_futures=True)  # wherever an error or an interruption lands, no further block begins
     return results
 
 
-def _checked_paths(n_paths: int) -> int:
-    _limit(check("n_paths", n_paths, whole=True), MAX_PATHS, "paths", "n_paths")
-    return int(n_paths)
-
-
-class _Batch(NamedTuple):
-    """Paths of like length, one per row. A short row is padded with claims of 0 at the horizon."""
-
-    paths: Array
-    real: Array  # False on the padding
-    times: Array
-    paid: Array  # claims so far, per customer
+# Paths of like length, one per row. A short row is padded with claims of 0 at the horizon, where `real` is False.
+_Batch = namedtuple("_Batch", "paths real times paid")
 
 
 @dataclass(frozen=True)
@@ -528,15 +496,6 @@ class RiskModel:
         each sum may be out in its last digit. So that much is taken off, in place, and `deficit > u` is then right."""
         return np.minimum(deficit, self.u, out=deficit, where=deficit <= self.u + self._rounding)
 
-    def _claim_times(self, n: int, rng: Generator) -> tuple[Array, Array]:
-        """The claim times of n paths, one path after another, and how many each has."""
-        copies, horizon = n * self.customers, self.horizon
-        owner, time = self.arrivals.sample(horizon, copies, rng)
-        if time.size and not (0 < time.min() <= time.max() <= horizon and 0 <= owner.min() <= owner.max() < copies):
-            raise ValueError("arrivals.sample must return customers from 0 to copies - 1 and times in (0, horizon].")
-        path = (owner // self.customers).astype(np.uint16)  # NumPy sorts 16-bit integers in linear time
-        return time.take(np.argsort(path, kind="stable")), np.bincount(path, minlength=n)
-
     def _paid(self, real: Array, rng: Generator) -> Array:
         """Claims so far, per customer. Each path is summed in its own row, out of a huge claim's reach."""
         law, n, costs = self.claims, int(np.count_nonzero(real)), np.zeros(real.shape)
@@ -548,35 +507,38 @@ class RiskModel:
     def _batches(self, first: int, n: int, seed: int) -> Iterator[_Batch]:
         """Simulate the block of paths first, ..., first + n - 1, on a random stream of its own."""
         rng = Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=[first])))
-        all_times, lengths = self._claim_times(n, rng)
-        starts = np.cumsum(lengths) - lengths
+        copies, horizon = n * self.customers, self.horizon
+        owner, time = self.arrivals.sample(horizon, copies, rng)
+        if time.size and not (0 < time.min() <= time.max() <= horizon and 0 <= owner.min() <= owner.max() < copies):
+            raise ValueError("arrivals.sample must return customers from 0 to copies - 1 and times in (0, horizon].")
+        owner = (owner // self.customers).astype(np.uint16)  # now a path: NumPy sorts 16-bit integers in linear time
+        time, lengths = time.take(np.argsort(owner, kind="stable")), np.bincount(owner, minlength=n)
+        starts = np.cumsum(lengths) - lengths  # where each path's claims begin
         _, group = np.frexp(lengths**2.0)  # within a group, lengths differ by less than √2, so there is little to pad
         for g in np.flatnonzero(np.bincount(group)[1:]) + 1:  # group 0 has no claims
             paths = np.flatnonzero(group == g)
             columns = np.arange(lengths[paths].max())
             real = columns < lengths[paths, None]
-            times = np.where(real, all_times.take(starts[paths, None] + columns, mode="clip"), self.horizon)
+            times = np.where(real, time.take(starts[paths, None] + columns, mode="clip"), horizon)
             times.sort()
             yield _Batch(first + paths, real, times, self._paid(real, rng))
 
     def _run(self, read: Callable[[_Batch], Any], n_paths: int, seed: int, most: int) -> list[Any]:
         """Check the request, and return read(batch) for all its batches, worked out block by block."""
-        seed = check("seed", seed, zero=True, whole=True)
+        n_paths, seed = check("n_paths", n_paths, whole=True), check("seed", seed, zero=True, whole=True)
+        _limit(n_paths, MAX_PATHS, "paths", "n_paths")
         past = self.arrivals._past if isinstance(self.arrivals, Steady) else 0  # its claims are simulated too
         per_path = float(self.arrivals.mean(past + self.horizon)) * self.customers
         _limit(per_path, MAX_PER_PATH, "claims on one path", "customers, horizon or the claim rate")
         _limit(n_paths * per_path, most, "claims", "n_paths, customers or horizon")
         size = max(1, int(BLOCK / max(per_path, BLOCK / 2**16)))  # at most 2¹⁶ paths in a block
-
-        def block(first: int) -> list[Any]:
-            return [read(batch) for batch in self._batches(first, min(size, n_paths - first), seed)]
-
-        return _in_order(block, range(0, n_paths, size), n_paths * per_path)
+        blocks = [self._batches(first, min(size, n_paths - first), seed) for first in range(0, n_paths, size)]
+        return _in_order(read, blocks, n_paths * per_path)
 
     def _worst(self, measure: Callable[[_Batch], Array], n_paths: int, seed: int) -> Array:
         """For each path, its entry in measure(batch), or 0 if that is negative or the path has no claim."""
-        worst = np.zeros(_checked_paths(n_paths))
-        self._run(lambda b: worst.put(b.paths, np.maximum(measure(b), 0)), worst.size, seed, MAX_CLAIMS)
+        worst = np.zeros(min(check("n_paths", n_paths, whole=True), MAX_PATHS))  # _run refuses more
+        self._run(lambda b: worst.put(b.paths, np.maximum(measure(b), 0)), n_paths, seed, MAX_CLAIMS)
         return worst
 
     def capital_needed(self, n_paths: int = 100_000, seed: int = 1) -> Array:
@@ -602,18 +564,18 @@ class RiskModel:
         check("target", target, below=1)
         return Estimate.quantile(self.premium_needed(n_paths, seed), target, overwrite=True)
 
-    def sample(self, n_paths: int = 1000, seed: int = 1) -> Paths:
+    def sample(self, n_paths: int = 1000, seed: int = 1) -> "Paths":
         """Keep whole paths. With the same n_paths and seed they are the paths of the methods above."""
 
         def flatten(b: _Batch) -> tuple[Array, Array, Array]:
             return np.repeat(b.paths, b.real.sum(axis=1)), b.times[b.real], b.paid[b.real]
 
-        empty = np.zeros(0, int), np.zeros(0), np.zeros(0)
-        parts = [empty, *self._run(flatten, _checked_paths(n_paths), seed, MAX_KEPT)]
+        parts = [(np.zeros(0, int), np.zeros(0), np.zeros(0)), *self._run(flatten, n_paths, seed, MAX_KEPT)]
         return Paths(self, int(n_paths), *map(np.concatenate, zip(*parts, strict=True)))
 
+    _cached_sample = lru_cache(maxsize=8)(sample)
 
-# ---- 5. Kept paths ---------------------------------------------------------------------------------------------------
+
 @dataclass(frozen=True, eq=False)
 class Paths:
     """Simulated paths. The arrays have one entry per claim; a path's claims stand together, in time order."""
@@ -639,9 +601,7 @@ class Paths:
         """R_t, with shape (n_paths, len(t)). A path goes on after ruin."""
         counts, starts = self.counts(t), np.full(self.n_paths, self.path.size)
         np.minimum.at(starts, self.path, np.arange(self.path.size))  # where each path's claims begin
-        claimed, latest_claim = counts > 0, starts[:, None] + counts - 1
-        paid = np.zeros(counts.shape)
-        paid[claimed] = self.paid[latest_claim[claimed]]
+        paid = np.append(self.paid, 0)[np.where(counts > 0, starts[:, None] + counts - 1, -1)]  # at the latest claim
         return self._wealth(_numbers("t", t).ravel(), paid)
 
     def capital_needed(self) -> Array:
@@ -663,20 +623,16 @@ class Paths:
         return t, self._wealth(t, np.repeat(np.r_[0, self.paid[self.path == i]], 2))
 
 
-_sample = lru_cache(maxsize=8)(RiskModel.sample)
-
-
 def cached_sample(model: RiskModel, n_paths: int, seed: int = 1) -> Paths:
     """model.sample(n_paths, seed) for a panel: a change of u or c alone reuses the claims, which are read-only."""
     arrivals = model.arrivals.arrivals if type(model.arrivals) is Steady else model.arrivals
     if type(arrivals) not in (Poisson, Hawkes, SelfExciting) or type(model.claims) is not ClaimTable:
         return model.sample(n_paths, seed)  # anything else may have changed since the last call
-    paths = _sample(replace(model, u=0, c=0), n_paths, seed)
+    paths = RiskModel._cached_sample(replace(model, u=0, c=0), n_paths, seed)
     paths.path.flags.writeable = paths.times.flags.writeable = paths.paid.flags.writeable = False
     return replace(paths, model=model)
 
 
-# ---- 6. The course's examples ----------------------------------------------------------------------------------------
 TWO_POINT = ClaimTable([1, 5], [0.3, 0.7])
 HEALTH_CLAIMS = ClaimTable([0, 7, 30, 120, 240, 500, 1450], [0.30, 0.35, 0.17, 0.08, 0.06, 0.03, 0.01])
 
@@ -704,7 +660,6 @@ def many(n_paths: float, effort: float) -> int:
     return max(500, round(n_paths * check("effort", effort)))
 
 
-# ---- 7. Figures and tables -------------------------------------------------------------------------------------------
 # Okabe and Ito's palette, which colour-blind readers can tell apart. ACCENT and SKY never name a model.
 COLOURS = {"Poisson": "#555555", "pairs": "#0072B2", "doubled": "#D55E00", "distinct": "#009E73", "Hawkes": "#CC79A7"}
 ACCENT, SKY = "#E69F00", "#56B4E9"
@@ -743,7 +698,6 @@ def compare(rows: Iterable[tuple[str, Any, Estimate]], header: Sequence[str] = (
     return table([*header, "gap (s.e.)"], lines)
 
 
-# ---- 8. Slider panels ------------------------------------------------------------------------------------------------
 class Slider(NamedTuple):
     """A slider's label, where it starts, and its other stops. Any other number can be typed beside it."""
 
@@ -774,26 +728,10 @@ def health_sliders(**starts: float) -> dict[str, Slider]:
     return sliders
 
 
-def _read(text: str) -> float:
-    """A typed number: 0.85, 0,85, 1e-3 or 3/365."""
-    if re.search(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)", text):
-        raise ValueError(f"In {text!r} the comma may mark thousands or decimals: leave it out, or use a point.")
-    top, slash, bottom = text.replace(",", ".").replace("−", "-").partition("/")
-    with suppress(ValueError, ZeroDivisionError):
-        if math.isfinite(number := float(top) / float(bottom if slash else 1)):
-            return number
-    raise ValueError(f"{text!r} is not a finite number: type one such as 0.85, 0,85 or 3/365.")
-
-
 def _written(x: Any) -> str:
     """So many a year reads 3/365, unless its decimals are short."""
     yearly = isinstance(x, float) and x != round(x, 7) and math.isclose(x * 365, round(x * 365, 1), rel_tol=1e-12)
     return f"{x * 365:g}/365" if yearly else f"{x:.10g}" if isinstance(x, float) else str(x)
-
-
-def _options(values: Iterable[Any]) -> list[tuple[str, Any]]:
-    """Sorted stops, labelled with every digit so that no two look alike."""
-    return [(str(x), x) for x in sorted(set(values))]
 
 
 class Panel(widgets.VBox):
@@ -802,15 +740,13 @@ class Panel(widgets.VBox):
     def __init__(self, draw: Callable[..., Figure], sliders: Mapping[str, Slider]) -> None:
         self.draw, self._paused = draw, False
         self.sliders: dict[str, Any] = {}
-        self.boxes: dict[str, widgets.FloatText] = {}  # never shown: a browser drops their commas and slashes
-        self.texts: dict[str, widgets.Text] = {}  # shown in their place
+        self.boxes: dict[str, widgets.FloatText] = {}  # shown as text, since a browser drops their , and /
         self._outputs: list[Any] = []
-        rows = [self._control(name, setting) for name, setting in sliders.items()]
+        grid = widgets.Box([self._control(name, sliders[name]) for name in sliders], layout={"flex_flow": "row wrap"})
         self.message, self.reset_button = widgets.HTML(), widgets.Button(description="Reset", layout={"flex": "none"})
         starts = {control: control.value for control in self.sliders.values()}
         self.reset_button.on_click(lambda _: self._set(starts))
         self.image = widgets.Image(value=self._picture(), layout={"max_width": "100%", "align_self": "flex-start"})
-        grid = widgets.Box(rows, layout={"flex_flow": "row wrap"})
         self._controls = widgets.VBox([grid, widgets.HBox([self.reset_button, self.message])])
         super().__init__([self._controls, self.image])
 
@@ -821,21 +757,31 @@ class Panel(widgets.VBox):
             row = self.sliders[name] = widgets.Dropdown(options=list(dict.fromkeys(stops)), **look)
         else:
             look |= {"readout": False, "continuous_update": False}  # its own readout would drop what is typed
-            self.sliders[name] = widgets.SelectionSlider(options=_options(stops), **look)
-            self.boxes[name] = widgets.FloatText(stops[0])
-            self.boxes[name].observe(partial(self._add_stop, self.sliders[name], stops), "value")
-            self.texts[name] = widgets.Text(_written(stops[0]), continuous_update=False, layout={"width": "8em"})
-            self.texts[name].observe(partial(self._typed, self.boxes[name]), "value")
-            row = widgets.HBox([self.sliders[name], self.texts[name]])
+            self.sliders[name] = widgets.SelectionSlider(options=self._options(stops), **look)
+            box = self.boxes[name] = widgets.FloatText(stops[0])
+            text = widgets.Text(continuous_update=False, layout={"width": "8em"})
+            widgets.dlink((box, "value"), (text, "value"), _written)
+            text.observe(partial(self._typed, box), "value")
+            box.observe(partial(self._add_stop, self.sliders[name], stops), "value")
+            row = widgets.HBox([self.sliders[name], text])
         self.sliders[name].observe(self._redraw, "value")
         return row
 
+    def _options(self, stops: list[float]) -> list[tuple[str, float]]:
+        return [(str(x), x) for x in sorted(set(stops))]  # with every digit, so that no two look alike
+
     def _typed(self, box: widgets.FloatText, change: Any) -> None:
-        try:
-            if change.new != _written(box.value):
-                box.value = _read(change.new)
-        except ValueError as error:
-            self.message.value = f"<b>{escape(str(error))}</b>"
+        """Read 0.85, 0,85, 1e-3 or 3/365. Other text is refused, and the last number comes back."""
+        top, slash, bottom = change.new.replace(",", ".").replace("−", "-").partition("/")
+        number = math.nan
+        with suppress(ValueError, ZeroDivisionError):
+            number = float(top) / float(bottom if slash else 1)
+        if re.search(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)", change.new):
+            self.message.value = f"<b>The comma in {escape(change.new)} may mark thousands or decimals: avoid it.</b>"
+        elif not math.isfinite(number):
+            self.message.value = f"<b>“{escape(change.new)}” is not a finite number, such as 0.85 or 3/365.</b>"
+        elif change.new != _written(box.value):
+            box.value = number
         change.owner.value = _written(box.value)
 
     def _add_stop(self, slider: widgets.SelectionSlider, stops: list[float], change: Any) -> None:
@@ -843,7 +789,7 @@ class Panel(widgets.VBox):
         number = int(change.new) if change.new.is_integer() and abs(change.new) < 1e15 else change.new
         if number != slider.value:
             self._paused = True
-            slider.options = _options([*stops, number])
+            slider.options = self._options([*stops, number])
             self._set({slider: number})
 
     def _set(self, values: Mapping[Any, Any]) -> None:
@@ -855,8 +801,7 @@ class Panel(widgets.VBox):
         self._redraw()
 
     def _caption(self) -> str:
-        labels = (f"{slider.description} = {_written(slider.value)}" for slider in self.sliders.values())
-        return "    ".join(label.replace(" ", "\xa0") for label in labels)
+        return "    ".join(f"{s.description} = {_written(s.value)}".replace(" ", "\xa0") for s in self.sliders.values())
 
     def _picture(self) -> bytes:
         """The figure, on a canvas that reaches lower down to hold the values that it was drawn with."""
@@ -877,7 +822,6 @@ class Panel(widgets.VBox):
             return
         for name, box in self.boxes.items():
             box.value = self.sliders[name].value
-            self.texts[name].value = _written(box.value)
         self.message.value = "<i>Drawing…</i>"
         try:
             self.image.value, self.message.value = self._picture(), ""
@@ -888,17 +832,16 @@ class Panel(widgets.VBox):
         for output in filter(None, self._outputs):  # outside IPython, display returns None
             output.update(self._still(), raw=True)
 
-    def _still(self) -> dict[str, str]:
+    def _still(self) -> dict[str, Any]:
         if self.image.layout.visibility == "hidden":
             return {"text/plain": f"No picture for {self._caption()}"}
-        return {"image/png": b64encode(self.image.value).decode(), "text/plain": self._caption()}
+        return {"image/png": bytes(self.image.value), "text/plain": self._caption()}
 
     def _ipython_display_(self) -> None:
         display(self._controls._repr_mimebundle_() | {"text/plain": "For the sliders: Run All Cells."}, raw=True)
         self._outputs.append(display(self._still(), raw=True, display_id=True))
 
 
-# ---- 9. A notebook's own tools ---------------------------------------------------------------------------------------
 @cache
 def from_notebook(number: int) -> ModuleType:
     """The cells tagged `definitions` as a module, loaded once like an import: from_notebook(13).exact_ruin(model)."""
@@ -913,5 +856,5 @@ def from_notebook(number: int) -> ModuleType:
             if cell["cell_type"] == "code" and "definitions" in cell["metadata"].get("tags", []):
                 source, name = "".join(cell["source"]), f"{found[0]}, cell {k}"
                 linecache.cache[name] = len(source), None, source.splitlines(keepends=True), name  # for tracebacks
-                exec(compile(source, name, "exec", dont_inherit=True), vars(module))
+                exec(compile(source, name, "exec"), vars(module))
     return module

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from helpers import ClaimTable, Hawkes, Poisson, SelfExciting, health
+from helpers import ClaimTable, Hawkes, Poisson, SelfExciting, Steady, from_notebook, health, many
 
 CASES = [
     (lambda: Hawkes(1, 2, 2), "alpha must be less than beta"),
@@ -28,9 +28,20 @@ CASES = [
     (lambda: health(claims=stats.Normal()), "never be negative"),
     (lambda: health(claims=[]), "claims, as observed amounts, must be one flat list"),
     (lambda: health(claims=[[1, 5], [0.3, 0.7]]), "one flat list"),
-    (lambda: health(claims=[[1, 5], [1]]), "claims must hold only numbers"),
-    (lambda: health(claims=[1, np.nan]), "claims must hold only finite numbers"),
-    (lambda: health(claims=[1, -2]), "claims must hold only finite numbers ≥ 0"),
+    (lambda: health(claims=[[1, 5], [1]]), r"claims must hold only finite numbers ≥ 0, not \[1, 5\] at index 0"),
+    (lambda: health(claims=[1, np.nan]), "claims must hold only finite numbers ≥ 0, not nan at index 1"),
+    (lambda: health(claims=[1, -2, -3]), "claims must hold only finite numbers ≥ 0, not -2 at index 1"),
+    (lambda: health(claims=[1, 2, "n/a"]), "not 'n/a' at index 2"),
+    (lambda: health(claims=[1, None]), "not None at index 1"),
+    (lambda: health(claims=np.array([1, 2, np.inf])), "not inf at index 2"),
+    (lambda: health(claims=[True, False]), "as floats or integers, not bool"),
+    (lambda: health(claims=np.ma.masked_equal([10.0, 20, 9999], 9999)), "claims must have no masked entries"),
+    (lambda: ClaimTable(np.ma.masked_equal([10, 9999], 9999), [0.5, 0.5]), "costs must have no masked entries"),
+    (lambda: health().mean(np.ma.masked_equal([10, 9999], 9999)), "t must have no masked entries"),
+    (lambda: Steady(0.5), "arrivals must have a long-run rate"),
+    (lambda: health(arrivals=Steady(Hawkes(1, 1 - 1e-7, 1))).ruin_probability(10), "reduce alpha / beta"),
+    (lambda: many(1000, 0), "effort must be a finite number > 0"),
+    (lambda: from_notebook("13"), "number must be an integer"),
     (lambda: ClaimTable([1, 2], [0.5, 0.500002]), "sum to 1, not 1.000002"),
     (lambda: health(customers=True), "customers"),
     (lambda: health().ruin_probability(100.5), "n_paths must be an integer"),

@@ -155,6 +155,10 @@ def test_kept_paths_are_the_streamed_paths():
         assert paths.ruin_times()[i] == t[corners < 0].min(initial=np.inf)
 
 
+def test_effort_scales_the_paths_down_to_a_floor():
+    assert (helpers.many(1e5, 0.1), helpers.many(1e5, 1e-9)) == (10_000, 500)
+
+
 def test_paths_without_claims():
     model = RiskModel(Hawkes(1e-12, 1, 2), TWO_POINT, u=1, c=2, horizon=3)
     assert model.sample(4).wealth([0, 3]).tolist() == [[1, 7]] * 4

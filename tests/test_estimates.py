@@ -1,5 +1,7 @@
 """Intervals cover as often as they claim, and print no more digits than they support."""
 
+import operator
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -65,11 +67,51 @@ def test_an_estimate_scales_and_still_unpacks():
 @pytest.mark.parametrize(
     "expression",
     ["e + e", "e + 1", "1 + e", "e - e", "1 - e", "e * e", "e / e", "1 / e", "e ** 2", "-e", "e > 1", "1 >= e"]
-    + ["float(e)", "round(e)", "sum([e, e])", "np.float64(1) + e", "e * np.nan"],
+    + ["float(e)", "round(e)", "sum([e, e])", "e * np.nan", "e <= 1", "e < 1"],
 )
 def test_other_arithmetic_points_to_the_value(expression):
     with pytest.raises(TypeError, match=r"\.value"):
         eval(expression, {"e": Estimate(2, 1, 4), "np": np})
+
+
+@pytest.mark.parametrize(
+    "expression, result",
+    [
+        ('("x",) + e', ("x", 2, 1, 4)),
+        ('e + ("x",)', (2, 1, 4, "x")),
+        ("np.ones(3) * e", [2, 1, 4]),
+        ("e * np.ones(3)", [2, 1, 4]),
+        ("e - np.ones(3)", [1, 0, 3]),
+        ("np.ones(3) - e", [-1, 0, -3]),
+        ("np.full(3, 4) / e", [2, 4, 1]),
+        ("e / np.full(3, 2)", [1, 0.5, 2]),
+        ("e ** np.arange(3)", [1, 1, 16]),
+        ("np.float64(1) + e", [3, 2, 5]),
+        ("np.array([2, 1, 5]) == e", [True, True, False]),
+        ("e != np.array([2, 1, 5])", [False, False, True]),
+        ("e < np.full(3, 2)", [False, True, False]),
+        ("np.full(3, 2) <= e", [True, False, True]),
+        ("np.log2(e)", [1, 0, 2]),
+        ("np.multiply(e, 2)", [4, 2, 8]),
+        ("np.multiply(2, e)", [4, 2, 8]),
+        ("np.max(e)", 4),
+    ],
+)
+def test_beside_a_tuple_or_an_array_an_estimate_is_its_three_numbers(expression, result):
+    found = eval(expression, {"e": Estimate(2, 1, 4), "np": np})
+    assert (found if isinstance(result, tuple) else found.tolist()) == result
+
+
+@pytest.mark.parametrize("kind", [Estimate._make, tuple])
+@pytest.mark.parametrize("other", [(1, 0, 9), (2, 1, 4), (2, 1, 5), (3, 0, 3)])
+@pytest.mark.parametrize("order", [operator.lt, operator.le, operator.gt, operator.ge])
+def test_estimates_are_ordered_as_tuples(order, other, kind):
+    assert order(Estimate(2, 1, 4), kind(other)) == order((2, 1, 4), other)
+    assert order(kind(other), Estimate(2, 1, 4)) == order(other, (2, 1, 4))
+
+
+def test_too_few_paths_bound_a_low_quantile_by_zero():
+    assert Estimate.quantile(np.arange(1.0, 101), 0.995) == (1, 0, 3)
 
 
 def test_too_few_paths_give_no_upper_bound_on_a_quantile():
@@ -87,6 +129,10 @@ def test_too_few_paths_give_no_upper_bound_on_a_quantile():
         (Estimate(-0.0001, -0.05, 0.05), "0.00 ± 0.05"),
         (Estimate(12, 7, np.inf), "12 [7, inf]"),
         (Estimate(0, 0, 0), "0 [0, 0]"),
+        (Estimate(333.6, 1.3, 87000), "300 [1, 90,000]"),
+        (Estimate(0.001, 0.0000253, 0.00556), "0.001 [0.00003, 0.006]"),
+        (Estimate(2e-6, 6e-8, 1.1e-5), "(0.2 [0.006, 1.1])·10⁻⁵"),
+        (Estimate(3, -47, 53), "3 ± 50"),
     ],
 )
 def test_printing(estimate, text):

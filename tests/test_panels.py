@@ -1,12 +1,15 @@
 """A panel draws what its controls show, or says why it cannot; and the samples that it keeps stay right."""
 
 from dataclasses import dataclass
+from unittest.mock import Mock
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from scipy import stats
 
-from helpers import HEALTH_SLIDERS, Choice, Panel, Poisson, Slider, cached_sample, health
+import helpers
+from helpers import HEALTH_SLIDERS, Choice, Panel, Poisson, Slider, Steady, cached_sample, health, health_sliders
 
 
 @pytest.fixture
@@ -32,6 +35,62 @@ def test_a_typed_value_is_drawn_once(typed, panel, drawn):
     assert [values["c"] for values in drawn] == [0.752697, typed]
     assert panel.sliders["c"].value == typed
     assert f"=\xa0{typed} " in panel._still()["text/plain"]
+
+
+def text_beside(panel, name):
+    return next(row.children[1] for row in panel._controls.children[0].children if panel.sliders[name] in row.children)
+
+
+@pytest.mark.parametrize(
+    "typed, number, shown",
+    [
+        ("0,85", 0.85, "0.85"),
+        ("0,04", 0.04, "0.04"),
+        ("0,125", 0.125, "0.125"),
+        (" 3/365 ", 3 / 365, "3/365"),
+        ("2,5 / 365", 2.5 / 365, "2.5/365"),
+        ("1e-3", 0.001, "0.001"),
+        ("1.000", 1, "1"),
+        ("1234,567", 1234.567, "1234.567"),
+        ("0.123456789012", 0.123456789012, "0.123456789"),
+    ],
+)
+def test_typed_text_is_read_as_it_is_meant(typed, number, shown, panel, drawn):
+    text_beside(panel, "c").value = typed
+    assert [values["c"] for values in drawn] == [0.752697, number]
+    assert (panel.boxes["c"].value, text_beside(panel, "c").value, panel.message.value) == (number, shown, "")
+
+
+@pytest.mark.parametrize(
+    "typed, cause",
+    [(text, "thousands or decimals") for text in ("1,000", "12,345.6", "1,000,000", "1/1,000")]
+    + [(text, "is not a finite number") for text in ("", "ten", "<i>", "1/0", "3/", "1/2/3", "nan", "inf", "1 000")],
+)
+def test_other_text_is_refused_and_the_number_stays(typed, cause, panel, drawn):
+    text_beside(panel, "c").value = typed
+    assert cause in panel.message.value and "<i>" not in panel.message.value
+    assert len(drawn) == 1 and text_beside(panel, "c").value == "0.752697" and "image/png" in panel._still()
+
+
+def test_a_yearly_rate_is_shown_as_one(panel):
+    assert text_beside(panel, "mu").value == "3/365" and "3/365" in panel._still()["text/plain"]
+    panel.sliders["mu"].index += 1
+    assert text_beside(panel, "mu").value == "4/365"
+
+
+def test_the_displayed_picture_is_updated(panel, monkeypatch):
+    shown, handle = [], Mock()
+    monkeypatch.setattr(helpers, "display", lambda data, **_: shown.append(data) or handle)
+    panel._ipython_display_()
+    assert "Run All Cells" in shown[0]["text/plain"]
+    panel.sliders["c"].index = 0
+    assert handle.update.call_args.args[0]["image/png"] == panel.image.value != shown[1]["image/png"]
+
+
+def test_slider_stops_follow_the_start():
+    sliders = health_sliders(u=100, alpha=0)
+    assert list(sliders) == ["u", "alpha"] and sliders["u"].start == 100
+    assert (max(sliders["u"].values), max(sliders["alpha"].values)) == (20_000, 0.055)
 
 
 def test_the_box_follows_the_slider_and_reset_restores_everything(panel, drawn):
@@ -94,6 +153,19 @@ def test_cached_sample_keeps_the_claims_when_u_or_c_moves():
 def test_a_cached_sample_cannot_be_spoilt(name):
     with pytest.raises(ValueError, match="read-only"):
         getattr(cached_sample(health(), 100), name)[0] = 0
+
+
+def test_claims_that_change_are_drawn_afresh():
+    law = stats.uniform(1, 1)
+    model = health(claims=law)
+    cached_sample(model, 100)
+    law.args = (50, 1)
+    assert cached_sample(model, 100).paid.min() > 50
+
+
+def test_a_going_concern_is_kept_too():
+    model = health(arrivals=Steady(health().arrivals))
+    assert cached_sample(model, 100).times is cached_sample(model, 100).times
 
 
 @pytest.mark.parametrize("hashable", [True, False])

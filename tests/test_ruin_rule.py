@@ -34,7 +34,7 @@ def test_three_claims_may_use_up_the_capital(cost, u):
     assert [paths.sawtooth(i)[1].min() < 0 for i in range(50)] == ruined[:50].tolist()
 
 
-@pytest.mark.parametrize("horizon, customers", [(3, 1), (50, 7), (100_000, 1)])
+@pytest.mark.parametrize("horizon, customers", [(3, 1), (50, 7), (100_000, 1), (3, 100_000)])
 def test_a_premium_that_just_pays_each_claim(horizon, customers):
     model = RiskModel(Regular(), ClaimTable([0.1], [1]), u=0, c=0.1, horizon=horizon, customers=customers)
     assert model.ruin_probability(2).value == 0

@@ -3,12 +3,15 @@
 import signal
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
-from helpers import TWO_POINT, Hawkes, RiskModel, health
+import helpers
+from helpers import TWO_POINT, Hawkes, Poisson, RiskModel, health
 
 ROOT = Path(__file__).parents[1]
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's memory accounting and signals")
@@ -64,17 +67,54 @@ except ValueError as error:
 
 
 @linux_only
-@pytest.mark.parametrize("seed", [1, 2])
-def test_a_burst_is_refused_within_500_mb(seed):
-    code = f"""
-try:
-    RiskModel(Hawkes(0.01, 9998, 1e4), TWO_POINT, 1, 1, 100).ruin_probability(10_000, {seed})
-finally:
-    print(open('/proc/self/status').read())
-"""
-    out, err = start(code).communicate(timeout=120)
-    assert "alpha / beta = 0.9998, a burst of claims outgrew the memory allowed (over 4,000,000 claims" in err
-    assert peak_memory(out) < 500e6
+def test_a_large_burst_fits_in_the_stated_memory():
+    call = "RiskModel(Hawkes(0.01, 9998, 1e4), TWO_POINT, 1, 1, 100).ruin_probability(10_000, 2)"
+    out, err = start(f"{call}\nprint(open('/proc/self/status').read())").communicate(timeout=120)
+    assert not err and peak_memory(out) < 2.5e9
+
+
+def test_a_burst_beyond_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(helpers, "MAX_BURST", 1000)
+    with pytest.raises(ValueError, match="claims in one burst .* reduce alpha / beta or horizon"):
+        RiskModel(Hawkes(0.01, 9998, 1e4), TWO_POINT, 1, 1, 100).ruin_probability(100)
+
+
+def test_a_burst_that_the_first_release_finished_still_finishes():
+    assert RiskModel(Hawkes(0.01, 9998, 1e4), TWO_POINT, 1, 1, 100).ruin_probability(100).value == 0.2
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, BrokenPipeError])
+def test_work_stops_when_the_progress_line_fails(error, monkeypatch):
+    """Later blocks wait at a gate that opens only once the queue is cancelled, so there is no race."""
+    gate, begun = threading.Event(), []
+
+    class Gated(Poisson):
+        def sample(self, *arguments):
+            begun.append(1)
+            return super().sample(*arguments)
+
+    class Pool(ThreadPoolExecutor):
+        def submit(self, work, job):
+            self.jobs = getattr(self, "jobs", 0) + 1
+            wait = gate.wait if self.jobs > 1 else lambda _: True
+            return super().submit(lambda: wait(10) and work(job))
+
+        def shutdown(self, wait=True, *, cancel_futures=False):
+            super().shutdown(wait=False, cancel_futures=cancel_futures)
+            gate.set()
+            super().shutdown(wait=wait)
+
+    def fail(*_text, **_options):
+        raise error
+
+    monkeypatch.setattr(helpers, "ThreadPoolExecutor", Pool)
+    monkeypatch.setattr(helpers, "perf_counter", lambda: 0)
+    monkeypatch.setattr(helpers, "print", fail, raising=False)
+    monkeypatch.setattr(helpers, "SHOW_PROGRESS", 1)
+    monkeypatch.setattr(helpers, "BLOCK", 100)
+    with pytest.raises(error) as kept:  # with its traceback, as a notebook keeps it
+        health(arrivals=Gated(1)).ruin_probability(50)  # a block for each path
+    assert kept.traceback and gate.is_set() and 2 <= len(begun) <= 2 + helpers.THREADS
 
 
 SLOW_LAW = """
