@@ -47,7 +47,8 @@ def test_readable_before_anything_runs(path, playwright, visit):
     page, expect = visit(path), playwright.expect
     outputs = [output["data"] for cell in cells(path, "code") for output in cell["outputs"]]
     expect(page.locator(".jp-RenderedImage img")).to_have_count(sum("image/png" in data for data in outputs))
-    expect(page.locator(".jp-OutputArea table")).to_have_count(sum("text/markdown" in data for data in outputs))
+    tables = re.findall(r"^\| :?--", "\n".join("".join(data.get("text/markdown", "")) for data in outputs), re.M)
+    expect(page.locator(".jp-OutputArea table")).to_have_count(len(tables))
     expect(page.locator(".jp-MarkdownCell mjx-container").first).to_be_visible()
     expect(page.locator(".jp-RenderedMarkdown", has_text="$")).to_have_count(0)  # all mathematics is typeset
     assert page.evaluate("[...document.querySelectorAll('.jp-RenderedImage img')].every(i => i.naturalWidth > 0)")
@@ -69,9 +70,10 @@ def use_the_panel(page, expect):
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     panel = page.locator(".jp-OutputArea", has=page.locator(".noUi-handle"))
-    picture, handles, boxes = (panel.locator(x) for x in ("img", ".noUi-handle", "input[type=number]"))
+    picture, handles, boxes = (panel.locator(x) for x in ("img", ".noUi-handle", "input[type=text]"))
     expect(handles).to_have_count(5)
-    beta, c = 2, 4
+    mu, alpha, beta, c = 0, 1, 2, 4
+    expect(boxes.nth(mu)).to_have_value("3/365")
     seen = [picture.get_attribute("src")]
 
     def expect_a_new_picture():
@@ -94,10 +96,19 @@ def use_the_panel(page, expect):
     expect(boxes.nth(beta)).to_have_value("0.06")
     seen.append(seen[0])
 
+    boxes.nth(alpha).press("ArrowUp")
+    boxes.nth(c).fill("1,000")
+    boxes.nth(c).press("Enter")
+    expect(panel.get_by_text("may mark thousands or decimals")).to_be_visible()
+    expect(boxes.nth(c)).to_have_value("0.752697")
+    expect(boxes.nth(alpha)).to_have_value("0.03")
+    boxes.nth(mu).fill("2.5/365")
+    boxes.nth(mu).press("Enter")
+    expect_a_new_picture()
     boxes.nth(c).fill("40")  # beyond the stops
     boxes.nth(c).press("Tab")
     expect_a_new_picture()
-    boxes.nth(c).fill("0.85")  # between them
+    boxes.nth(c).fill("0,85")  # between them
     picture.click()
     expect_a_new_picture()
     expect(boxes.nth(c)).to_have_value("0.85")
