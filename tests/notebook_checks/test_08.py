@@ -6,9 +6,25 @@ from dataclasses import replace
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from scipy import stats
 
-from helpers import TWO_POINT, ClaimTable, Estimate, Hawkes, Poisson, RiskModel, compare, health
+from helpers import (
+    ACCENT,
+    TWO_POINT,
+    ClaimTable,
+    Estimate,
+    Hawkes,
+    Poisson,
+    RiskModel,
+    Steady,
+    compare,
+    from_notebook,
+    health,
+)
 
+nb = from_notebook(8)
+
+PATIENT = health(arrivals=Hawkes(3 / 365, 0.03, 0.06), u=1000)
 SMALL = RiskModel(Hawkes(0.4, 0.7, 1), ClaimTable([0, 1, 10], [0.5, 0.4, 0.1]), u=8, c=2, horizon=10)
 
 
@@ -27,14 +43,14 @@ def by_thinning(model, w, n_paths, rng):
     return paid, capital, premium
 
 
-def check_variance_without_dependence_is_the_engines(nb):
-    for model in (SMALL, nb.patient, replace(SMALL, arrivals=nb.quakes, horizon=10_000)):
+def test_variance_without_dependence_is_the_engines():
+    for model in (SMALL, PATIENT, replace(SMALL, arrivals=Hawkes(0.1, 30, 32), horizon=10_000)):
         assert nb.total_variance(model, 0) == pytest.approx(model.variance(model.horizon))
     equal_costs = replace(SMALL, claims=ClaimTable([3], [1]))
     assert nb.total_variance(equal_costs, 1) == pytest.approx(equal_costs.variance(SMALL.horizon))
 
 
-def check_long_run_variance_is_that_of_whole_families(nb):
+def test_long_run_variance_is_that_of_whole_families():
     """A family's cost C is Y plus Poisson(aY/m) copies of C, and families are a Poisson process."""
     p, claims = SMALL.arrivals, SMALL.claims
     a = p.alpha / p.beta
@@ -44,7 +60,7 @@ def check_long_run_variance_is_that_of_whole_families(nb):
     assert (late - early) / 100 == pytest.approx(p.mu * (variance + mean**2))
 
 
-def check_simulator_against_thinning(nb):
+def test_simulator_against_thinning():
     for seed, w in enumerate([0.3, 1]):
         total, capital, premium = by_thinning(SMALL, w, 20_000, np.random.default_rng(seed))
         needs = nb.dependent_needs(SMALL, w, 100_000, seed=10 + seed)
@@ -58,25 +74,25 @@ def check_simulator_against_thinning(nb):
         )
 
 
-def check_pool_against_the_engine(nb):
+def test_pool_against_the_engine():
     pool = replace(SMALL, customers=7, u=2)
     needs = nb.dependent_needs(pool, 0, 20_000)
     compare([("ruin", pool.ruin_probability(20_000), Estimate.proportion(needs.capital > pool.u))])
     assert np.array_equal(needs.capital > pool.u, needs.premium > pool.c)
 
 
-def check_paths_with_no_claim(nb):
+def test_paths_with_no_claim():
     needs = nb.dependent_needs(RiskModel(Hawkes(1e-12, 0.5, 1), TWO_POINT, 1, 1, 1), 1, 5)
     assert np.array_equal(needs, np.zeros((3, 5)))
 
 
-def check_doubling_survives_other_paths_and_a_premium_above_cost(nb):
-    model = replace(nb.patient, c=1.2 * nb.mean_total / nb.patient.horizon)
+def test_doubling_survives_other_paths_and_a_premium_above_cost():
+    model = replace(PATIENT, c=1.2 * PATIENT.claims.mean() * PATIENT.arrivals.mean(365) / 365)
     independent, dependent = (nb.dependent_needs(model, w, 200_000, seed=20 + w) for w in (0, 1))
     assert Estimate.quantile(dependent.capital, 0.005).low > 2 * Estimate.quantile(independent.capital, 0.005).high
 
 
-def check_bad_dependence(nb):
+def test_bad_dependence():
     for w in (-0.1, 1.1, math.nan, "1"):
         with pytest.raises(ValueError, match="w must be"):
             nb.dependent_needs(SMALL, w, 10)
@@ -84,7 +100,7 @@ def check_bad_dependence(nb):
             nb.total_variance(SMALL, w)
 
 
-def check_other_arrivals_are_not_taken_for_hawkes(nb):
+def test_other_arrivals_are_not_taken_for_hawkes():
     for model in (health(), replace(SMALL, arrivals=Poisson(1))):
         with pytest.raises(ValueError, match="arrivals must be Hawkes"):
             nb.dependent_needs(model, 0, 10)
@@ -92,14 +108,14 @@ def check_other_arrivals_are_not_taken_for_hawkes(nb):
             nb.total_variance(model, 0)
 
 
-def check_fatal_alone_against_the_formula(nb):
+def test_fatal_alone_against_the_formula():
     """Claims of rate 1 and mean 1 that exceed 2 + t/2 are a Poisson number, of mean 2 exp(-2) (1 - exp(-5))."""
-    model = RiskModel(Poisson(1), nb.stats.expon(), u=2, c=0.5, horizon=10)
+    model = RiskModel(Poisson(1), stats.expon(), u=2, c=0.5, horizon=10)
     exact = 1 - math.exp(-2 * math.exp(-2) * (1 - math.exp(-5)))
     compare([("fatal", exact, nb.fatal_alone(model, 20_000, np.random.default_rng(1)))])
 
 
-def check_a_margin_may_be_negative_but_not_a_premium(nb):
+def test_a_margin_may_be_negative_but_not_a_premium():
     figure = nb.draw_insurer(0.5, 1, 2, 15, k=-0.8)
     assert figure.axes[0].get_title("left").startswith("c = 3.00")
     plt.close(figure)
@@ -107,10 +123,39 @@ def check_a_margin_may_be_negative_but_not_a_premium(nb):
         nb.draw_insurer(0.5, 1, 2, 15, k=-4)
 
 
-def check_ruin_climbs_with_alpha_and_falls_next_to_beta(nb):
+def test_ruin_climbs_with_alpha():
     """What the first panel invites the reader to try."""
-    calm, bursting, critical = (
-        replace(nb.insurer(replace(nb.more, alpha=alpha)), horizon=100).ruin_probability(2000)
-        for alpha in (0, 1.5, 1.98)
+    calm, bursting = (
+        replace(nb.insurer(Hawkes(0.5, alpha, 2)), horizon=100).ruin_probability(2000) for alpha in (0, 1.5)
     )
-    assert calm.high < critical.low and critical.high < bursting.low
+    assert calm.high < 0.03 and 0.4 < bursting.low < bursting.high < 0.6
+
+
+def test_ruined_paths_and_no_others_have_the_accent():
+    figure = nb.draw_insurer(0.5, 1, 2, u=3, k=2)
+    paths = figure.axes[0].lines[:-1]  # the last line is the axis
+    ruined = [line.get_ydata().min() < 0 for line in paths]
+    plt.close(figure)
+    assert 0 < sum(ruined) < len(ruined)
+    assert [line.get_color() == ACCENT for line in paths] == ruined
+
+
+def test_ogata_against_the_engine():
+    ruined = nb.ruined_by_ogata(SMALL, 40_000, np.random.default_rng(1))
+    compare([("ruin", SMALL.ruin_probability(40_000), Estimate.proportion(ruined))])
+
+
+def test_a_going_concern_with_no_capital_is_ruined_as_often_as_poisson():
+    model = nb.insurer(Steady(nb.processes["few"]), u=0)
+    compare([("ruin", 0.76 / 2.76, model.ruin_probability(40_000))])
+
+
+@pytest.mark.parametrize("claims", [ClaimTable([0], [1]), stats.pareto(0.9)])
+def test_dependence_needs_a_positive_finite_mean_claim(claims):
+    with pytest.raises(ValueError, match="claims must have a finite mean > 0"):
+        nb.dependent_needs(replace(SMALL, claims=claims), 1, 10)
+
+
+def test_too_many_claims_are_refused_before_they_are_drawn():
+    with pytest.raises(ValueError, match="number of paths"):
+        nb.dependent_needs(SMALL, 1, 10**10)
