@@ -84,7 +84,8 @@ def test_a_burst_that_the_first_release_finished_still_finishes():
 
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt, BrokenPipeError])
-def test_work_stops_when_the_progress_line_fails(error, monkeypatch):
+@pytest.mark.parametrize("place", ["the progress line", "the queueing of blocks"])
+def test_work_stops_wherever_an_error_lands(place, error, monkeypatch):
     """Later blocks wait at a gate that opens only once the queue is cancelled, so there is no race."""
     gate, begun = threading.Event(), []
 
@@ -96,6 +97,8 @@ def test_work_stops_when_the_progress_line_fails(error, monkeypatch):
     class Pool(ThreadPoolExecutor):
         def submit(self, work, job):
             self.jobs = getattr(self, "jobs", 0) + 1
+            if place == "the queueing of blocks" and self.jobs == 30:
+                fail()
             wait = gate.wait if self.jobs > 1 else lambda _: True
             return super().submit(lambda: wait(10) and work(job))
 
@@ -114,7 +117,7 @@ def test_work_stops_when_the_progress_line_fails(error, monkeypatch):
     monkeypatch.setattr(helpers, "BLOCK", 100)
     with pytest.raises(error) as kept:  # with its traceback, as a notebook keeps it
         health(arrivals=Gated(1)).ruin_probability(50)  # a block for each path
-    assert kept.traceback and gate.is_set() and 2 <= len(begun) <= 2 + helpers.THREADS
+    assert kept.traceback and gate.is_set() and 1 <= len(begun) <= 2 + helpers.THREADS
 
 
 SLOW_LAW = """
