@@ -1,0 +1,438 @@
+"""Notebook 12's fits and prices."""
+
+import warnings
+from datetime import timedelta, timezone
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, linalg, stats
+
+from helpers import Estimate, Hawkes, Poisson, RiskModel, SelfExciting, compare, from_notebook
+
+nb, DATA = from_notebook(12), Path(__file__).parents[2] / "notebooks/data"
+pytestmark = pytest.mark.filterwarnings("error")
+ORIGIN = np.datetime64("2020-01-01T00:00:00")
+
+
+def record(arrivals, end, seed=1):
+    """One history, in the simulator's order, which is not the order of time."""
+    return arrivals.sample(end, 1, np.random.default_rng(seed))[1]
+
+
+def holds(fit, **truth):
+    """Each true value is within four standard errors, on the scale on which the interval is symmetric."""
+    for name, true in truth.items():
+        x = np.array([true, *fit.estimates[name]])
+        true, value, low, high = np.log(x / (1 - x)) if name == "a" else x if name == "b" else np.log(x)
+        assert abs(value - true) < 4 * (high - low) / (2 * 1.96), (name, fit.estimates[name])
+
+
+def same(fit, reference, scale=1):
+    """Equal up to one step of the fit's rounding, 0.001 on a log scale."""
+    m = fit.model
+    assert (m.mu * scale, m.a, m.beta * scale) == pytest.approx(reference.model[:3], rel=1.5e-3)
+
+
+def warned(cause, *arguments, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = nb.fit_times(*arguments, **options)
+    assert [str(warning.message) for warning in caught] == result.warnings
+    assert any(cause in text and text in repr(result) for text in result.warnings), result
+    return result
+
+
+def patients(name):
+    rows = np.loadtxt(DATA / name, delimiter=",", skiprows=1, dtype=int)
+    each = [rows[rows[:, 0] == patient] for patient in np.unique(rows[:, 0])]
+    return [own[own[:, 3] == 1, 2] for own in each], np.array([own[-1, 2] for own in each])
+
+
+@cache
+def hospital():
+    records, ends = patients("readmissions.csv")
+    return nb.fit_times(records, 0, ends)
+
+
+def row(price, label):
+    """The Hawkes and Poisson entries of one row of a price's table."""
+    line = next(line for line in price.data.splitlines() if line.startswith(f"| {label}"))
+    return [float(cell.split()[0].replace(",", "")) for cell in line.split("|")[2:4]]
+
+
+BURSTS = record(Hawkes(0.4, 2, 5), 400)
+DAYS = np.datetime64("2015-01-01") + np.sort(np.random.default_rng(1).integers(0, 1461, 600))  # Poisson, to 2018
+
+
+def test_the_likelihood_against_its_definition():
+    m, z, literal = nb.Model(mu=0.002, a=0.3, beta=0.02, v=0.5), np.linspace(0, 30, 3001), 0
+    infections, follow_up = patients("cgd_infections.csv")
+    for x, end in zip(infections, follow_up, strict=True):
+        rates = [m.mu + m.a * m.beta * np.exp(-m.beta * (t - x[x < t])).sum() for t in x]
+        total = m.mu * end + m.a * np.sum(1 - np.exp(-m.beta * (end - x)))
+        given_z = np.prod(rates) * z**x.size * np.exp(-z * total)
+        literal += np.log(integrate.simpson(given_z * stats.gamma.pdf(z, 1 / m.v, scale=m.v), x=z))
+    assert nb.log_likelihood(m, nb.gaps(infections, follow_up)) == pytest.approx(literal, rel=1e-7)
+
+
+# Every warning is an error here, so a plain call also checks that good data raise none.
+def test_any_unit_and_origin():
+    reference = nb.fit_times(np.sort(BURSTS))
+    holds(reference, mu=0.4, a=0.4, beta=5)
+    assert "Hawkes does better" in reference.verdict
+    model, log_l, estimates, maxima = reference
+    assert (model, list(estimates), len(maxima)) == (reference.model, ["mu", "a", "beta"], 5)
+    assert log_l == pytest.approx(max(height for _, height in maxima), abs=0.01)
+    same(nb.fit_times(1e-6 * BURSTS - 5), reference, 1e-6)
+    same(nb.fit_times((BURSTS * 1e6).astype(np.int64) + 1_700_000_000 * 10**9), reference, 1e6)
+    same(nb.fit_times(np.ma.array(BURSTS), None, None, 0), reference)
+    same(nb.fit_times((BURSTS * 1e8).astype(np.uint64) + np.uint64(2**63 - 10**10)), reference, 1e8)
+    assert "log_l=1," in repr(reference._replace(log_l=1))
+    for n in (50, 100):
+        assert nb.fit_times(range(n)).estimates["a"] == "runs to 0"
+
+
+def test_dates():
+    seconds = np.floor(BURSTS * 86_400).astype(np.int64)
+    dates = ORIGIN + seconds
+    same(nb.fit_times(dates), nb.fit_times(seconds / 86_400, resolution=1 / 86_400))
+
+    expected, *_ = nb.read_gaps(seconds / 86_400, 0, 400, 1 / 86_400)
+    column, last_day = pd.Series(dates), "2021-02-03"  # the 400th day
+    for times in [
+        dates.astype("datetime64[ns]"),
+        list(dates),
+        dates.tolist(),
+        dates.astype(str),
+        [f"{(x + timedelta(hours=2)).isoformat()}+02:00" for x in dates.tolist()],
+        column,
+        column.astype(str),
+        column.dt.tz_localize("UTC").dt.tz_convert(timezone(timedelta(hours=-5))),
+        pd.DatetimeIndex(dates),
+    ]:
+        g, step, unit, _ = nb.read_gaps(times, ORIGIN, last_day, None)
+        np.testing.assert_allclose(g.stop, expected.stop)
+        assert (step, unit) == (1 / 86_400, "day")
+    np.testing.assert_allclose(nb.read_gaps(column - column.min().floor("D"), 0, 400, None)[0].stop[-1], 400)
+
+    days = dates.astype("datetime64[D]")
+    for times in [days, days.tolist(), days.astype(str).tolist(), column.dt.floor("D"), column.dt.date]:
+        g, step, *_ = nb.read_gaps(times, days.min(), days.max(), None)
+        assert (step, g.stop[-1]) == (1, np.ptp(days).astype(int) + 1)
+    assert nb.read_gaps(dates.astype("datetime64[W]"), None, None, None)[1] == 7
+    assert nb.read_gaps(days, None, None, timedelta(hours=48))[1] == 2
+
+
+def test_several_records():
+    ends = np.random.default_rng(1).uniform(2, 40, 100)
+    records = [record(Hawkes(0.1, 1, 2), end, seed) for seed, end in enumerate(ends)]
+    assert any(x.size == 0 for x in records) and any(np.any(np.diff(x) < 0) for x in records)
+    fitted = nb.fit_times([x.tolist() for x in records], start=0, end=ends)
+    holds(fitted, mu=0.1, a=0.5, beta=2)
+    assert fitted.verdict.startswith("By AIC")
+    m, literal = fitted.model, 0
+    for x, end in zip(records, ends, strict=True):
+        literal += sum(np.log(m.mu + m.a * m.beta * np.exp(-m.beta * (t - x[x < t])).sum()) for t in x)
+        literal -= m.mu * end + m.a * np.sum(1 - np.exp(-m.beta * (end - x)))
+    assert fitted.log_l == pytest.approx(literal)
+
+    expected = nb.gaps(records, ends)
+    entries = ORIGIN + np.arange(ends.size) * np.timedelta64(3, "D")
+    microseconds = [np.round(x * 86_400e6).astype("timedelta64[us]") for x in [*records, ends]]
+    dated = pd.Series([list(entry + x) for entry, x in zip(entries, microseconds, strict=False)])
+    g, *_ = nb.read_gaps(dated, pd.Series(entries), entries + microseconds[-1], None)
+    np.testing.assert_allclose(g.stop, expected.stop, atol=1e-9)
+
+
+def test_customers_who_differ_are_not_excitation():
+    rng = np.random.default_rng(1)
+    records = [rng.uniform(0, 10, n) for n in rng.poisson(3 * rng.gamma(1, 1, 100))]
+    fitted = nb.fit_times(records, 0, 10)
+    assert fitted.estimates["a"].low > 0.3
+    assert "No evidence" in fitted.verdict and "frailty" in fitted.verdict
+    holds(fitted.fits["frailty + trend"], mu=0.3, v=1, b=0)
+
+
+def test_rounding():
+    warned("resolution", np.floor(record(Hawkes(1.97, 1.04, 2.55), 1826)), resolution=1)
+    warned("dropped", np.unique(np.floor(record(Hawkes(0.1, 0.5, 1), 4000))), resolution=1)
+    holds(nb.fit_times(np.floor(BURSTS * 50), resolution=1), mu=0.4 / 50, a=0.4, beta=5 / 50)
+
+
+def test_ties_parted_by_hand():
+    seconds = np.sort(np.floor(record(Hawkes(0.05, 0.1, 0.2), 4000)))
+    rank = np.arange(seconds.size) - np.searchsorted(seconds, seconds)  # within its second
+    jitter = np.random.default_rng(1).uniform(0, 0.001, seconds.size)
+    for times in (seconds + 0.001 * rank, seconds + jitter):
+        warned("resolution", 1.7e9 + times)
+    holds(nb.fit_times(seconds + 0.001 * rank, resolution=1), mu=0.05, a=0.5, beta=0.2)
+
+
+def test_long_silences():
+    unix = 1.7e9 + 86_400 * BURSTS[:100]
+    warned("Is start", unix, start=0)
+    warned("Is end", unix, end=1000 * unix.max())
+    warned("stray value", np.append(unix, 0))
+    warned("Is end", [BURSTS[:50], BURSTS[50:100]], start=0, end=[400, 40_000])
+
+
+def test_a_falling_rate_is_not_excitation():
+    times = np.random.default_rng(1).exponential(100, 400)
+    times = times[times < 300]
+    days, seconds = (nb.fit_times(scale * times, 0, scale * 300) for scale in (1, 86_400))
+    assert days.estimates["a"].low > 0.5
+    for fitted in (days, seconds):
+        holds(fitted.fits["trend"], b=-3)
+        assert "No evidence of excitation: by AIC, the rival (trend)" in repr(fitted)
+        assert "block test p-value" in repr(fitted) and fitted.tests["Poisson"][2].high < 0.001
+    assert seconds.fits["trend"].model.b == pytest.approx(days.fits["trend"].model.b, abs=1.5e-3)
+    hyperbolic = np.expm1(8 * np.random.default_rng(1).random(300))  # at a rate proportional to 1/(1 + t)
+    assert nb.fit_times(hyperbolic).verdict.startswith("Doubtful")
+
+
+def test_the_staircase_against_its_definition():
+    times = np.sort(BURSTS)[:200]  # two steps of 100 events, which meet at the median
+    widths = np.diff([0, np.median(times), times[-1]])
+    literal = 2 * 3 - 2 * np.sum(100 * np.log(100 / widths) - 100)  # two rates, and where they end
+    for scale in (1, 86_400):
+        aic = nb.staircase_aic(nb.gaps([scale * times], [scale * 400]), 2)
+        assert aic - 2 * times.size * np.log(scale) == pytest.approx(literal)
+
+
+def test_a_pool_with_a_long_memory_is_excitation():
+    records = [record(Hawkes(3 / 365, 0.03, 0.06), 365, seed) for seed in range(60)]
+    assert nb.fit_times(records, 0, 365).verdict.startswith("By AIC")
+
+
+def same_gaps(times, reference, *limits):
+    found, expected = (nb.read_gaps(x, *limits, None) for x in (times, reference))
+    np.testing.assert_array_equal(found[0].stop, expected[0].stop)
+    assert found[1:] == expected[1:]
+
+
+@pytest.mark.parametrize("zone", ["Europe/Paris", "America/New_York", "Asia/Tokyo"])
+@pytest.mark.parametrize("limits", [(None, None), (str(DAYS[0]), "2018-12-31")])
+def test_dates_in_a_zone_are_read_as_without_it(zone, limits):
+    local = pd.Series(DAYS).dt.tz_localize(zone)
+    same_gaps(local, DAYS, *limits)
+    same_gaps(local.astype(str), DAYS, *limits)
+    assert nb.read_gaps(local.dt.tz_convert(None), None, None, None)[1] == 1  # local midnights, stored in UTC
+
+
+def test_clock_times_in_a_zone_keep_their_true_gaps():
+    moments = ORIGIN + np.floor(BURSTS * 86_400).astype(np.int64)
+    same_gaps(pd.Series(moments).dt.tz_localize("UTC").dt.tz_convert("Europe/Paris"), moments, None, None)
+
+
+def test_months_are_spread_over_their_month():
+    months = DAYS.astype("datetime64[M]")
+    firsts, lasts = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]") - 1
+    assert nb.fit_times(months).verdict.startswith("No evidence")
+    g = nb.read_gaps(months, None, None, None)[0]
+    spread = np.datetime64("2015-01-01") + g.stop[g.event].astype(int)
+    assert g.stop[-1] == 1461 and np.array_equal(spread.astype("datetime64[M]"), months)
+    numbers = np.strings.replace(months.astype(str), "-", "").astype(int)
+    for times in (firsts, lasts, firsts + 14, np.busday_offset(firsts, 0, "forward"), numbers):
+        np.testing.assert_array_equal(nb.read_gaps(times, None, None, None)[0].stop, g.stop)
+    same_gaps(pd.Series(firsts).dt.tz_localize("Europe/Paris"), months, None, None)
+    with pytest.raises(ValueError, match="whole months.*resolution"):
+        nb.fit_times(firsts, resolution=1)
+
+
+@pytest.mark.parametrize("period, months", [("Q", 3), ("Y", 12)])
+def test_quarters_and_years(period, months):
+    periods = pd.Series(DAYS).dt.to_period(period).dt
+    for times in (periods.start_time, periods.end_time.dt.floor("D")):
+        g, step, *_ = nb.read_gaps(times, None, None, None)
+        assert (g.stop[-1], step) == (1461, months * 365.25 / 12)
+        assert stats.kstest(g.stop[g.event] / 1461, "uniform").pvalue > 1e-4
+
+
+def test_dates_written_as_numbers():
+    numbers = np.strings.replace(DAYS.astype(str), "-", "").astype(int)
+    for times in (numbers, numbers.astype(float), numbers.tolist(), numbers * 10**4, numbers * 10**6):
+        same_gaps(times, DAYS, None, None)
+    g, _, unit, _ = nb.read_gaps([numbers[::2], [], numbers[1::2]], 20150101, 20181231, 1)
+    assert (g.stop[~g.event].tolist(), unit) == ([1461] * 3, "day")
+    for times, options, cause in [
+        (np.append(numbers, 20150231), {}, "20150231 in times is no date"),
+        (numbers, {"start": 0}, "0 in start is no date"),
+        (numbers - 20_000_000, {"resolution": 1}, "dates written as numbers"),
+        ([int(f"{day:%d%m%Y}") for day in DAYS.tolist()], {"resolution": 1}, "dates written as numbers"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            nb.fit_times(times, **options)
+
+
+@pytest.mark.parametrize("low, span", [(20_150_000, 40_000), (200_001, 12), (150_101, 131), (0, 10**6)])
+def test_other_whole_numbers_are_no_dates(low, span):
+    assert nb.digit_form(low + np.random.default_rng(1).integers(0, span, 20)) is None
+
+
+def test_a_steep_trend_leaves_later_records_their_digits():
+    """A running total over all records would lose the second record in the first one's mass of 10³⁷."""
+    m, records, ends = nb.Model(0.001, b=15, v=1), [np.array([5.0]), np.array([3.0, 9.0])], [2200, 10]
+    apart = sum(nb.log_likelihood(m, nb.gaps([x], [end])) for x, end in zip(records, ends, strict=True))
+    assert nb.log_likelihood(m, nb.gaps(records, ends)) == pytest.approx(apart)
+    records, ends = patients("readmissions.csv")
+    few = [i for i, x in enumerate(records) if x.size <= 8]
+    fitted = nb.fit(nb.gaps([records[i] for i in few], ends[few]), nb.FRAILTY + nb.TREND + nb.HAWKES)
+    assert fitted.model.a == pytest.approx(0.17, abs=0.005)
+
+
+FLARES = nb.Flares(mu=0.0014, h=0.02, onset=0.0008, recovery=0.016, v=1.3, b=-0.6)
+
+
+def test_the_likelihood_of_flares_against_matrix_exponentials():
+    f, (records, ends) = FLARES, patients("readmissions.csv")
+    chosen = [0, 1, 2, int(np.argmax([x.size for x in records]))]
+    Q, z = np.array([[-f.onset, f.onset], [f.recovery, -f.recovery]]), np.geomspace(1e-12, 40, 601)
+    for i in chosen:
+        vector = np.tile(np.array([f.recovery, f.onset]) / (f.onset + f.recovery), (z.size, 1, 1))
+        edges = np.unique([*np.arange(0, ends[i], 182.625), *records[i], ends[i]])
+        for a, b in zip(edges[:-1], edges[1:], strict=True):
+            R = z[:, None, None] * np.diag([f.mu * np.exp(f.b * (a // 182.625 / 2 + 0.25)), f.h])
+            vector = vector @ linalg.expm((Q - R) * (b - a)) @ (R if b in records[i] else np.eye(2))
+        given_z = vector.sum(axis=(1, 2)) * stats.gamma.pdf(z, 1 / f.v, scale=f.v)
+        literal = np.log(integrate.trapezoid(given_z * z, np.log(z)))
+        found = nb.flare_log_likelihood(f, nb.pieces([records[i]], ends[[i]]))
+        assert found == pytest.approx(literal, abs=0.05)  # a tenth of a point of AIC
+
+
+def test_simulated_flares_follow_their_likelihood():
+    """At the true parameters each score has mean 0."""
+    groups, ends = 30, np.full(150, 700)
+    owner, times = FLARES.sample(700, groups * ends.size, np.random.default_rng(1))
+    records = [times[owner == i] for i in range(groups * ends.size)]
+    cuts = [nb.pieces(records[k::groups], ends) for k in range(groups)]
+    for name, value in FLARES._asdict().items():
+        up, down = (FLARES._replace(**{name: value * factor}) for factor in (1.001, 0.999))
+        scores = np.array([nb.flare_log_likelihood(up, c) - nb.flare_log_likelihood(down, c) for c in cuts])
+        compare([(name, 0, Estimate.mean(scores))])
+
+
+def test_flares_rival_excitation_on_the_readmissions():
+    _, aic = nb.fit_flares(*patients("readmissions.csv"))
+    assert abs(aic - hospital().fits["frailty + trend + Hawkes"].aic) < 2
+
+
+def test_onward_starts_from_the_state_in_which_each_record_ends():
+    fitted, (records, ends) = hospital(), patients("readmissions.csv")
+    m = fitted.model
+    literal = [m.a * m.beta * np.exp(-m.beta * (end - x)).sum() for x, end in zip(records, ends, strict=True)]
+    np.testing.assert_allclose(fitted.onward.excess, literal, atol=1e-15)
+    assert fitted.arrivals == fitted.onward.empty == Hawkes(m.mu, m.a * m.beta, m.beta)
+    with pytest.raises(ValueError, match="Fitted"):
+        _ = fitted.fits["frailty + trend"].arrivals
+
+
+@pytest.mark.parametrize("excess", [(0.0,), (0.8,), (0.0, 0.1, 2.0)])
+def test_onward_has_its_exact_moments(excess):
+    onward, t = nb.Onward(Hawkes(0.1, 0.3, 0.5), excess), np.array([2, 15])
+    assert onward.mean(t) == pytest.approx(0.25 * t + (0.1 + np.mean(excess) - 0.25) * (1 - np.exp(-0.2 * t)) / 0.2)
+    counts = RiskModel(onward, [1], u=0, c=0, horizon=15).sample(60_000).counts(t)
+    for n, mean, variance in zip(counts.T, onward.mean(t), onward.variance(t), strict=True):
+        compare([("mean", mean, Estimate.mean(n)), ("variance", variance, Estimate.variance(n))])
+
+
+def test_the_price_is_for_the_period_that_follows_the_record():
+    times = record(Hawkes(0.03, 0.006, 0.01), 7300)
+    fitted = nb.fit_times(times, 0, 7300)
+    m, k = fitted.model, fitted.model.beta * (1 - fitted.model.a)
+    now, long_run = m.mu + m.a * m.beta * np.exp(-m.beta * (7300 - times)).sum(), m.mu / (1 - m.a)
+    cost = 100 * (365 * long_run + (now - long_run) * (1 - np.exp(-365 * k)) / k)
+    price = nb.price(fitted, [100], capital=500, n_paths=20_000)
+    assert row(price, "expected claims") == pytest.approx([cost, 5 * times.size], abs=1.5)  # as rounded
+    assert row(price, "what the record cost") == [5 * times.size] * 2
+    assert fitted.verdict in price.data and "Warning" not in price.data
+    model = RiskModel(fitted.onward, [100], u=0, c=1.2 * cost / 365, horizon=365)
+    capital = model.required_capital(0.005, 20_000, seed=2)
+    assert abs(row(price, "capital")[0] - capital.value) < 4 * 2**0.5 * capital.se
+
+
+def test_the_price_carries_the_verdict_and_every_warning():
+    text = nb.price(hospital(), stats.expon(scale=3000), capital=100, customers=50, n_paths=1000).data
+    assert hospital().verdict in text and "frailty + trend + Hawkes beats it by 99 in AIC" in text
+    fitted = warned("Is end", BURSTS[:60], end=10_000)
+    assert fitted.warnings[0] in nb.price(fitted, [1], capital=1, horizon=10, n_paths=1000).data
+
+
+@pytest.mark.parametrize("name, bad", [("capital", -1), ("horizon", 0), ("target", 5), ("loading", "20 %")])
+def test_a_bad_price_is_refused(name, bad):
+    with pytest.raises(ValueError, match=f"{name} must be"):
+        nb.price(hospital(), [1], **{"capital": 1, name: bad})
+
+
+def test_bad_input():
+    dates, two = ORIGIN + (BURSTS * 86_400).astype(int), [BURSTS, BURSTS[:5]]
+    for bad, options, cause in [
+        ([], {}, "at least 20 events"),
+        (np.floor(BURSTS), {}, "ties.*resolution"),
+        ([BURSTS, [1, 1]], {}, "ties.*resolution"),
+        (np.ones(30), {}, "ties"),
+        (np.append(BURSTS, np.nan), {}, "times must be finite"),
+        ([BURSTS, [np.inf]], {}, "times must be finite"),
+        ([*dates.tolist(), None], {}, "times must be finite"),
+        (pd.Series([*dates, pd.NaT]), {}, "times must be finite"),
+        (np.column_stack([BURSTS, BURSTS]), {}, "flat list"),
+        (pd.DataFrame({"date": dates}), {}, "flat list"),
+        ([(t, 10.0) for t in BURSTS], {}, "pairs.*times alone"),
+        (pd.Series(dates).groupby(np.arange(dates.size) % 20), {}, "pairs.*times alone"),
+        (np.ma.masked_less(BURSTS, 10), {}, "times must be finite"),
+        (3.5, {}, "flat list"),
+        (["03/04/2020"] * 30, {}, "03/04/2020.*ambiguous"),
+        (["2020-13-01"] * 30, {}, "2020-13-01.*no date"),
+        ([*dates, 5], {}, "all numbers or all dates"),
+        ([dates, BURSTS], {}, "all numbers or all dates"),
+        (dates, {"start": 0}, "start must be given in dates"),
+        (dates, {"end": "04/03/2021"}, "end.*ambiguous"),
+        (BURSTS, {"end": 100}, "end must be at or after"),
+        (BURSTS, {"start": 100}, "start must be at or before"),
+        (two, {"end": [400, 0]}, "end must.*record 1"),
+        (two, {"end": [400] * 3}, "end must be one value, or one for each of the 2"),
+        (BURSTS, {"start": np.nan}, "start"),
+        (BURSTS, {"resolution": -1}, "resolution"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            nb.fit_times(bad, **options)
+    for records, ends, cause in [([[1, 1]], [2], "ties"), ([[3]], [2], "from 0 to"), ([[1]], [2, 2], "ends")]:
+        with pytest.raises(ValueError, match=cause):
+            nb.gaps(records, ends)
+
+
+def test_the_block_test_rejects_as_often_as_it_says():
+    samples = (nb.gaps([record(Poisson(1), 200, seed)], [200]) for seed in range(200))
+    p = np.array([nb.residual_tests(nb.Model(1), g)[2].value for g in samples])
+    compare([(f"below {level}", level, Estimate.proportion(p < level)) for level in (0.1, 0.5)])
+
+
+def test_the_pairs_dispersion():
+    owner, times = SelfExciting(0.5, 0.2, 0.4).sample(50 + nb.WINDOWS[5], 40_000, np.random.default_rng(1))
+    exact = 0.5 * 1.5 * nb.WINDOWS * nb.pairs_dispersion(0.5, 0.5, 0.4)
+    for w, variance in zip(nb.WINDOWS[:6], exact, strict=False):  # 50 days of warming up are 20 mean delays
+        counts = np.bincount(owner[(times > 50) & (times <= 50 + w)], minlength=40_000)
+        compare([(f"{w} days", variance, Estimate.variance(counts))])
+
+
+def test_the_fitted_simulator():
+    rng, n = np.random.default_rng(1), 20_000
+    calendar = nb.Fitted(nb.Model(0.05, b=-0.8, s1=0.5, s2=-0.3), origin=100)
+    counts = np.bincount(calendar.sample(200, n, rng)[0], minlength=n)
+    frail = np.bincount(nb.Fitted(nb.Model(0.05, v=0.5)).sample(200, n, rng)[0], minlength=n)
+    compare([("mean", calendar.mean(200), Estimate.mean(counts)), ("variance", 60, Estimate.variance(frail))])
+    with pytest.raises(ValueError, match="a must be 0"):
+        nb.Fitted(nb.Model(0.05, a=0.5))
+
+
+def test_importance_sampling_against_plain_simulation():
+    """Few claims a year, so that plain simulation is precise, and losses with a tail like the fires'."""
+    arrivals, amounts = Hawkes(0.02, 0.03, 0.1), 250 / np.arange(1, 101)
+    plain = RiskModel(arrivals, amounts, u=0, c=160 / 365, horizon=365).required_capital(nb.TARGET, 400_000)
+    compare([("capital", plain, nb.tilted_capital(arrivals, amounts, 160, range(10)))])
+    losses = nb.read_claims(DATA / "danish_fire.csv")[1]
+    arrivals, large = Hawkes(0.3, 0.04, 0.3), losses[losses >= 1.5]
+    plain = RiskModel(arrivals, large, u=0, c=695 / 365, horizon=365).required_capital(nb.TARGET, 40_000)
+    compare([("the fires", plain, nb.tilted_capital(arrivals, large, 695, [2]))])

@@ -1,0 +1,168 @@
+"""Notebook 12's read_claims. files_12/ holds one table of six claims, saved in many ways."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from helpers import from_notebook
+
+nb, ROOT = from_notebook(12), Path(__file__).parents[2]
+DAYS = ["2020-01-03", "2020-01-14", "2020-02-05", "2020-02-27", "2020-03-10", "2020-12-31"]
+AMOUNTS = [1683.75, 20.5, 173, 12500.4, 461.2, 87.25]
+FRANCE = "Sinistres réglés;;\r\n;;\r\nN° de police;Date de survenance;Coût\r\n17;03/01/2020;1\xa0683,75\xa0€\r\n;;\r\n"
+FRANCE += "2;14/01/2020;20,50\xa0€\r\n"
+GERMANY = "Schadennummer;Schadentag;Schadenhöhe\r\n17;03.01.20;1.683,75 €\r\n2;14.01.20;20,50 €\r\n"
+BRITAIN = 'Claim ID,Date,Paid\r\n17,03-Jan-20,"£1,683.75"\r\n2,14-Jan-20,£20.50\r\n'
+US = 'Policy,Loss date,Amount\r\n17,1/3/2020 12:00 AM," $1,683.75 "\r\n2,1/14/2020 12:00 AM, $20.50 \r\n'
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, saved_as="utf-8", **options):
+        (tmp_path / "claims.csv").write_bytes(text.encode(saved_as))
+        times, amounts = nb.read_claims(tmp_path / "claims.csv", **options)
+        return times.astype(str).tolist(), amounts.tolist()
+
+    return read
+
+
+@pytest.mark.parametrize("path", sorted((Path(__file__).parent / "files_12").iterdir()), ids=lambda path: path.stem)
+def test_every_way_of_saving_gives_the_same_claims(path):
+    times, amounts = nb.read_claims(path)
+    assert (times.astype(str).tolist(), amounts.tolist()) == (DAYS, AMOUNTS)
+
+
+@pytest.mark.parametrize("saved_as", ["utf-8-sig", "utf-16", "cp1252", "mac_roman"])
+@pytest.mark.parametrize("text", [FRANCE, GERMANY, BRITAIN, US], ids=["France", "Germany", "Britain", "US"])
+def test_excel_in_four_countries(read, text, saved_as):
+    assert read(text, saved_as) == (DAYS[:2], AMOUNTS[:2])
+
+
+def test_the_danish_table():
+    path = ROOT / "notebooks/data/danish_fire.csv"
+    expected = np.genfromtxt(path, delimiter=",", names=True, dtype=["datetime64[D]", float])
+    for found, name in zip(nb.read_claims(str(path)), ["date", "loss"], strict=True):
+        np.testing.assert_array_equal(found, expected[name], strict=True)
+
+
+@pytest.mark.parametrize(
+    "cell, expected",
+    [
+        ("20200214", "2020-02-14"),
+        ("14 févr. 2020", "2020-02-14"),
+        ("vendredi 14 février 2020", "2020-02-14"),
+        ("14. Mrz 20", "2020-03-14"),
+        ("Friday, February 14, 2020", "2020-02-14"),
+        ("mars 14 2020", "2020-03-14"),
+        ("14/02/99", "1999-02-14"),
+        ("2/14/2020 2:30 PM", "2020-02-14T14:30:00.000000"),
+        ("2020-07-14T00:00:00+02:00", "2020-07-14"),
+        ("2020-07-14 09:15:30.5+02:00", "2020-07-14T07:15:30.500000"),
+    ],
+)
+def test_dates(read, cell, expected):
+    assert read(f"date;amount\n{cell};5\n")[0] == [expected]
+
+
+@pytest.mark.parametrize(
+    "cell, expected",
+    [("1,234,567", 1234567), ("0,125", 0.125), ("1'234.5", 1234.5), ("120,- €", 120), ("$ -", 0), ("EUR 7", 7)],
+)
+def test_amounts(read, cell, expected):
+    assert read(f"date;amount\n2020-01-03;{cell}\n")[1] == [expected]
+
+
+@pytest.mark.parametrize(
+    "text, option, answers",
+    [
+        ("date,loss\n03/01/2020,5\n", "dayfirst", {True: ("2020-01-03", 5), False: ("2020-03-01", 5)}),
+        ("date;loss\n2020-01-03;1,234\n", "decimal", {",": (DAYS[0], 1.234), ".": (DAYS[0], 1234)}),
+        ("date;loss\n2020-01-03;1.234\n", "decimal", {",": (DAYS[0], 1234), ".": (DAYS[0], 1.234)}),
+        ("date,Claimed,Paid\n2020-01-03,5,4\n", "amount", {"claimed": (DAYS[0], 5), "Paid": (DAYS[0], 4)}),
+        ("date,claim,premium amount\n2020-01-03,5,4.5\n", "amount", {"claim": (DAYS[0], 5)}),
+        ("date,amount,amount\n2020-01-03,5,4\n", "amount", {"column 3": (DAYS[0], 4)}),
+        ("2020-01-03,5,4\n", "amount", {"column 2": (DAYS[0], 5)}),
+        ("opened,closed,cost\n2020-01-03,2020-01-14,5\n", "date", {"opened": (DAYS[0], 5), "closed": (DAYS[1], 5)}),
+    ],
+)
+def test_a_doubt_names_the_argument_that_settles_it(read, text, option, answers):
+    with pytest.raises(ValueError, match=f"[Gg]ive {option}="):
+        read(text)
+    for choice, (day, amount) in answers.items():
+        assert read(text, **{option: choice}) == ([day], [amount])
+
+
+def test_one_line_settles_a_column(read):
+    assert read("03/01/2020;1,234\n14/01/2020;20,5\n") == (DAYS[:2], [1.234, 20.5])
+
+
+@pytest.mark.parametrize(
+    "rows, cause",
+    [
+        ("n/a,n/a\n2020-01-03,5", "Line 2: 'n/a' is not a date"),
+        (",EUR\n2020-01-03,5", "Line 2: '' is not a date.*units"),
+        ("2020-01-03,5\n\n2020-02-30,5", "Line 4: '2020-02-30' is not a date"),
+        ("2020-01-03,5\nTotal,5", "Line 3: 'Total' is not a date.*total"),
+        ("2020-01-03,\n2020-01-04,5", "Line 2: '' is not an amount"),
+        ("2020-01-03,5\n2020-01-04", "Line 3: '' is not an amount"),
+        ("2020-01-03,5\n2020-01-04,5k", "Line 3: '5k' is not an amount"),
+        ("2020-01-03,NaN", "Line 2: 'NaN' is not an amount"),
+        ("2020-01-03,1e999", "Line 2.*finite.*1e999"),
+        ("2020-01-03,(5.50)", r"Line 2.*negative.*\(5.50\)"),
+        ("2020-01-03,-€5", "Line 2.*negative"),
+        ("2020-01-03,€5\n2020-01-04,£5", "one currency.*line 2.*line 3"),
+        ("13/01/2020,5\n01/14/2020,5", "Line 3.*dayfirst=False.*line 2"),
+        ('2020-01-03,5.5\n2020-01-04,"5,5"', "Line 3.*decimal=','.*line 2"),
+        ("2020-01-03,5\n2020-01-04,1,234.5", "Line 3.*too many cells"),
+        ('2020-01-03,"5\n2020-01-04,5', "Line 2.*quotation"),
+        ("43833,5\n43834,5", "format them as dates"),
+        ("20-01-03,5\n20-01-04,5", "no row with a date"),
+        ("", "no claims"),
+    ],
+)
+def test_a_bad_cell_is_named_by_line_and_value(read, rows, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(f"date,amount\n{rows}\n")
+
+
+def test_stray_quotes_swallow_no_claim(read):
+    with pytest.raises(ValueError, match="Line 2.*quotation"):
+        read('date,amount,note\n2020-01-03,5,"roof\n2020-01-04,6,pipe of 5"\n2020-01-05,7,\n')
+
+
+@pytest.mark.parametrize(
+    "options, cause",
+    [
+        ({"amount": "cost"}, "No column is named 'cost'.*Paid"),
+        ({"amount": "date"}, "two columns"),
+        ({"dayfirst": "yes"}, "dayfirst must be"),
+        ({"decimal": ";"}, "decimal must be"),
+        ({"encoding": "ascii"}, "encoding='ascii'"),
+    ],
+)
+def test_bad_arguments(read, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(BRITAIN, **options)
+
+
+def test_files_that_are_no_table(read, tmp_path):
+    for text, cause in [("", "empty"), ("PK\x03\x04", "save its table as CSV"), (" " * (nb.MAX_FILE + 1), "limit")]:
+        with pytest.raises(ValueError, match=cause):
+            read(text)
+    with pytest.raises(FileNotFoundError, match="missing.csv"):
+        nb.read_claims(tmp_path / "missing.csv")
+
+
+def test_from_a_file_to_a_price_in_another_folder(tmp_path):
+    days = np.datetime64("2020-01-01") + np.random.default_rng(1).integers(0, 730, 60)
+    (tmp_path / "mine.csv").write_text("".join(f"{day:%d/%m/%Y};100\n" for day in days.tolist()))
+    code = f"""import sys; sys.path.insert(0, {str(ROOT)!r})
+from helpers import from_notebook
+tools = from_notebook(12)
+times, amounts = tools.read_claims("mine.csv")
+print(ascii(tools.price(tools.fit_times(times, "2020-01-01", "2021-12-30"), amounts, 500, n_paths=2000).data))"""
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, timeout=120)
+    assert "| what the record cost, per period | 3,000 | 3,000 |" in done.stdout, done.stderr
