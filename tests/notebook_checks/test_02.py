@@ -4,8 +4,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
+from helpers import from_notebook
 
-def check_the_expansion_on_random_clouds(nb):
+nb = from_notebook(2)
+
+
+def test_the_expansion_on_random_clouds():
     rng, later = np.random.default_rng(1), []
     for _ in range(60):
         points = nb.poisson_measure(3, 2, rng)[:7]
@@ -17,7 +21,7 @@ def check_the_expansion_on_random_clouds(nb):
     assert min(later) < 0 < max(later)
 
 
-def check_rejected_points_change_no_term(nb):
+def test_rejected_points_change_no_term():
     rng, rejected = np.random.default_rng(2), 0
     for _ in range(30):
         points = nb.poisson_measure(3, 2, rng)[:7]
@@ -27,12 +31,12 @@ def check_rejected_points_change_no_term(nb):
     assert rejected > 0
 
 
-def check_the_two_triples_of_the_text(nb):
+def test_a_triple_can_add_or_take_back():
     assert nb.added_by([(0, 0.1), (0.01, 1), (0.02, 2)]) == 1
     assert nb.added_by([(0, 0.1), (0.01, 0.1), (0.02, 1)]) == -1
 
 
-def check_the_numbers_of_the_text(nb):
+def test_the_numbers_of_the_text():
     assert list(nb.terms.values()) == [3, 4, 5, -2, -2, -1, 1, 0, 0] and nb.few == nb.cloud[:9]
     extra = set(nb.kept) - nb.parents_and_children
     assert (len(nb.cloud), len(extra)) == (27, 24)
@@ -47,7 +51,7 @@ def totals(nb, mu, alpha, beta):
     return [line.get_ydata()[-1] for line in below.lines]
 
 
-def check_the_advice(nb):
+def test_the_advice():
     assert totals(nb, nb.mu, nb.alpha, nb.beta) == [24, 15, 14]
     _, pairs, distinct = totals(nb, nb.mu, nb.alpha, 2)
     assert pairs == distinct
@@ -57,7 +61,7 @@ def check_the_advice(nb):
     assert min(nb.sliders["beta"].values) > nb.alpha and max(nb.sliders["alpha"].values) < nb.beta
 
 
-def check_typed_values_lose_no_child(nb):
+def test_typed_values_lose_no_child():
     t, theta = np.transpose(nb.cloud_reaching(40)[0])
     for mu, alpha, beta in [(1.5, 1, 1.25), (0.6, 7.3, 8), (5, 2, 2.5), (1e-6, 1, 2)]:
         delay = t - t[theta <= mu, None]

@@ -6,22 +6,30 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from helpers import Hawkes
+from helpers import Estimate, Hawkes, compare, from_notebook
+
+nb = from_notebook(1)
 
 
-def check_thinning_refuses_a_low_bound(nb):
+def test_thinning_refuses_a_low_bound():
     with pytest.raises(ValueError, match="M must be at least the rate"):
-        nb.thin(nb.seasonal, 1.5, 30, np.random.default_rng(1))
+        nb.thin(lambda t: 1 + np.sin(t / 2), 1.5, 30, np.random.default_rng(1))
 
 
-def check_the_drawn_intensity_is_the_defined_one(nb):
+def test_thinning_gives_a_poisson_count():
+    rng, area = np.random.default_rng(1), 30 + 2 * (1 - np.cos(15))
+    counts = np.array([nb.thin(lambda t: 1 + np.sin(t / 2), 2, 30, rng)[2].sum() for _ in range(3000)])
+    compare([("mean", area, Estimate.mean(counts)), ("variance", area, Estimate.variance(counts))])
+
+
+def test_the_drawn_intensity_is_the_defined_one():
     for case, events in zip(nb.cases, nb.paths, strict=True):
         t, drawn = nb.intensity_curve(case, np.array(events))
         assert drawn == pytest.approx([nb.intensity(s, events, case.mu, case.alpha, case.beta) for s in t])
         assert np.sum(np.diff(drawn) > 0.999 * case.alpha) == len(events)
 
 
-def check_typed_values(nb):
+def test_typed_values():
     for mu, alpha, beta in [(1e-9, 0, 1), (0.5, 4, 5), (100, 0.4, 0.5), (0.5, 900, 1000)]:
         top, bottom = nb.draw_hawkes(mu, alpha, beta).axes
         intensity, count = top.lines[0].get_ydata(), bottom.lines[0].get_ydata()
@@ -32,12 +40,12 @@ def check_typed_values(nb):
         nb.draw_hawkes(1e6, 0.4, 0.5)
 
 
-def check_the_four_paths_share_their_parents(nb):
+def test_the_four_paths_share_their_parents():
     for events in nb.one_path.values():
         assert np.abs(events[:, None] - nb.one_path["Poisson"]).min(axis=0).max() < 1e-9
 
 
-def check_the_answer_beyond_the_two_cases(nb):
+def test_excitation_brings_more_events_and_more_variance():
     for mu, a, t in product([0.01, 1, 20], [0.01, 0.2, 0.4, 0.8], [0.1, 3, 1000]):
         processes = nb.relatives(Hawkes(mu, a, 1))
         poisson, doubled, hawkes = processes.pop("Poisson"), processes["doubled"], processes["Hawkes"]
