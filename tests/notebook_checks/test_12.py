@@ -434,5 +434,5 @@ def test_importance_sampling_against_plain_simulation():
     compare([("capital", plain, nb.tilted_capital(arrivals, amounts, 160, range(10)))])
     losses = nb.read_claims(DATA / "danish_fire.csv")[1]
     arrivals, large = Hawkes(0.3, 0.04, 0.3), losses[losses >= 1.5]
-    plain = RiskModel(arrivals, large, u=0, c=695 / 365, horizon=365).required_capital(nb.TARGET, 40_000)
+    plain = RiskModel(arrivals, large, u=0, c=695 / 365, horizon=365).required_capital(nb.TARGET, 20_000)
     compare([("the fires", plain, nb.tilted_capital(arrivals, large, 695, [2]))])

@@ -1,6 +1,5 @@
 """Notebook 12's read_claims. files_12/ holds one table of six claims, saved in many ways."""
 
-import subprocess
 import sys
 from pathlib import Path
 
@@ -156,13 +155,12 @@ def test_files_that_are_no_table(read, tmp_path):
         nb.read_claims(tmp_path / "missing.csv")
 
 
-def test_from_a_file_to_a_price_in_another_folder(tmp_path):
+def test_from_a_file_to_a_price_in_another_folder(tmp_path, monkeypatch):
     days = np.datetime64("2020-01-01") + np.random.default_rng(1).integers(0, 730, 60)
     (tmp_path / "mine.csv").write_text("".join(f"{day:%d/%m/%Y};100\n" for day in days.tolist()))
-    code = f"""import sys; sys.path.insert(0, {str(ROOT)!r})
-from helpers import from_notebook
-tools = from_notebook(12)
-times, amounts = tools.read_claims("mine.csv")
-print(ascii(tools.price(tools.fit_times(times, "2020-01-01", "2021-12-30"), amounts, 500, n_paths=2000).data))"""
-    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, timeout=120)
-    assert "| what the record cost, per period | 3,000 | 3,000 |" in done.stdout, done.stderr
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delitem(sys.modules, nb.__name__)  # put back after the test
+    tools = from_notebook.__wrapped__(12)  # loaded afresh, past the cache
+    times, amounts = tools.read_claims("mine.csv")
+    price = tools.price(tools.fit_times(times, "2020-01-01", "2021-12-30"), amounts, 500, n_paths=2000)
+    assert "| what the record cost, per period | 3,000 | 3,000 |" in price.data
