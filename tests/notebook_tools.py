@@ -19,7 +19,7 @@ def run_then(path, function, inject=""):
     """Run the notebook's code, then function(names, panels), with every warning an error. Return what is printed.
 
     `function` is "module.name", in tests/. The process is new, so a hang can be cut short. The code `inject` runs
-    just after the cell tagged `parameters`, and names["__tables__"] lists the Markdown that the cells ended on.
+    just after the cell tagged `parameters`, and names["__markdown__"] lists the Markdown that the cells ended on.
     """
     command = [sys.executable, __file__, str(path), function, inject]
     environment = os.environ | {"MPLBACKEND": "agg", "PYTHONUTF8": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -43,7 +43,7 @@ if __name__ == "__main__":
     then = getattr(importlib.import_module(module), function)
     warnings.simplefilter("error")
     plt.show = lambda: plt.close("all")
-    names, panels = {"__name__": "__main__", "__file__": sys.argv[1], "__tables__": []}, []
+    names, panels = {"__name__": "__main__", "__file__": sys.argv[1], "__markdown__": []}, []
     for cell in cells(Path(sys.argv[1]), "code"):
         code = ast.parse("".join(cell["source"]))
         last = code.body.pop().value if isinstance(code.body[-1], ast.Expr) else ast.parse("None", mode="eval").body
@@ -51,7 +51,7 @@ if __name__ == "__main__":
         if isinstance(shown := eval(compile(ast.Expression(last), cell["id"], "eval"), names), Panel):
             panels.append(shown)
         elif isinstance(shown, Markdown):
-            names["__tables__"].append(shown.data)
+            names["__markdown__"].append(shown.data)
         if "parameters" in cell["metadata"].get("tags", []):
             exec(sys.argv[3], names)
     then(names, panels)

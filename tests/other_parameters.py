@@ -21,7 +21,7 @@ def insurer(counting="pairs", **changes):
 
 def entry(names, row, column):
     """The first table entry under that column whose row starts so, as a number or an Estimate."""
-    for table in names["__tables__"]:
+    for table in (text for text in names["__markdown__"] if text.startswith("|")):
         header, _, *lines = ([text.strip() for text in line.split("|")[1:-1]] for line in table.splitlines())
         for line in lines:
             if column in header and line[0].startswith(row):
@@ -45,7 +45,7 @@ def assert_panels_start_there(panels):
 
 def check_nothing_is_nan(names, _panels):
     """With no follow-ups, one cost, no premium and no ruin, every ratio and range is at its edge."""
-    assert names["__tables__"] and not re.search(r"\bnan\b", "\n".join(names["__tables__"]))
+    assert names["__markdown__"] and not re.search(r"\bnan\b", "\n".join(names["__markdown__"]))
 
 
 def run_with(path, values, check):

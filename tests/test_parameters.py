@@ -39,10 +39,8 @@ def quoted(text, before):
     return Estimate(value, *rest) if len(rest) == 2 else Estimate.normal(value, rest[0] / 1.96)
 
 
-def split(names):
-    """The tables, in the form that `entry` reads, and the computed sentences."""
-    shown = names["__tables__"]
-    return {"__tables__": [x for x in shown if x.startswith("|")]}, [x for x in shown if not x.startswith("|")]
+def computed_sentences(names):
+    return [text for text in names["__markdown__"] if not text.startswith("|")]
 
 
 def assert_the_sliders_follow(panels):
@@ -56,14 +54,14 @@ def assert_the_sliders_follow(panels):
 
 def check_04(names, panels):
     assert_the_sliders_follow(panels)
-    tables, sentences = split(names)
+    sentences = computed_sentences(names)
     text, answer = "\n".join(sentences), sentences[-1]
-    assert entry(tables, "**mean**", "cost to the insurer (€)") == 46.2
+    assert entry(names, "**mean**", "cost to the insurer (€)") == 46.2
     assert f"= €{60 + 1.3 * 200:.0f}." in text  # the ceiling
     for name, before in {"pairs": "must pay €", "doubled": "with pairs, and €"}.items():
         model = MAIN[name]
-        assert entry(tables, name, "€ a day") == pytest.approx(model.c, abs=5e-7)
-        agree(tables, f"{name}, c = {model.c:.2f}", "plain simulator", model.ruin_probability(seed=99))
+        assert entry(names, name, "€ a day") == pytest.approx(model.c, abs=5e-7)
+        agree(names, f"{name}, c = {model.c:.2f}", "plain simulator", model.ruin_probability(seed=99))
         compare([(name, model.required_premium(0.05, seed=99), quoted(text, before))])
         assert f"€{model.mean(200):.2f} with {name} (standard deviation €{model.variance(200) ** 0.5:.0f})" in answer
     assert f"Doubled breaks even at **€{DOUBLED.c * 365 / 12:.2f} a month**" in answer
@@ -73,8 +71,8 @@ def check_04(names, panels):
 
 def check_05(names, panels):
     assert_the_sliders_follow(panels)
-    tables, (medians, answer) = split(names)
-    agree(tables, "at every claim", "share found below 0", PAIRS.ruin_probability(seed=99))
+    medians, answer = computed_sentences(names)
+    agree(names, "at every claim", "share found below 0", PAIRS.ruin_probability(seed=99))
     times = PAIRS.sample(100_000, seed=99).ruin_times()
     compare([("median", Estimate.quantile(times[times <= 200], 0.5), quoted(medians, "ruin is "))])
     assert "for a pool of 40" in medians
@@ -86,7 +84,7 @@ def check_05(names, panels):
         compare([(name, model.required_capital(0.05, seed=99), quoted(line, "capital of €"))])
         compare([(name, model.required_premium(0.05, seed=99), quoted(line, "premium of €"))])
         pool = quoted(line, "gets there with **")
-        assert pool == entry(tables, name, "customers for 5 % ruin")
+        assert pool == entry(names, name, "customers for 5 % ruin")
         smaller, larger = (replace(model, customers=round(pool.value * factor)) for factor in (0.5, 2))
         assert smaller.ruin_probability(4000, seed=99).low > 0.05 > larger.ruin_probability(4000, seed=99).high
 

@@ -17,12 +17,8 @@ def premium(model):
 
 
 def shown(names, words):
-    (text,) = (text for text in names["__tables__"] if words in text)
+    (text,) = (text for text in names["__markdown__"] if words in text)
     return text
-
-
-def tables_of(names):
-    return {"__tables__": [text for text in names["__tables__"] if text.startswith("|")]}
 
 
 def check_tables(names):
@@ -65,15 +61,15 @@ def check_sentences(names):
 
 def check_other_values(names, panels):
     assert_panels_start_there(panels)
-    check_tables(tables_of(names))
+    check_tables(names)
     check_curves(names)
     check_sentences(names)
 
 
 def check_no_risk(names, _panels):
     """With no follow-ups, one cost, no premium and no ruin, every ratio and range is at its edge."""
-    assert not re.search(r"\b(nan|inf)\b", "\n".join(names["__tables__"]))
-    assert entry(tables_of(names), "doubled, going concern", "excited (€)") == (0, 0, 0)
+    assert not re.search(r"\b(nan|inf)\b", "\n".join(names["__markdown__"]))
+    assert entry(names, "doubled, going concern", "excited (€)") == (0, 0, 0)
 
 
 def test_other_values():
