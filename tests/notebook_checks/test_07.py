@@ -7,8 +7,22 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from helpers import TWO_POINT, ClaimTable, Hawkes, Poisson, RiskModel, SelfExciting
+from helpers import (
+    TWO_POINT,
+    ClaimTable,
+    Hawkes,
+    Poisson,
+    RiskModel,
+    SelfExciting,
+    from_notebook,
+    health,
+    matched_poisson,
+)
 
+nb = from_notebook(7)
+FIRST = RiskModel(Poisson(0.4), TWO_POINT, u=15, c=2, horizon=30)
+EXPONENTIAL = RiskModel(Poisson(0.5), stats.expon(scale=1 / 0.6), u=5, c=1, horizon=10)
+POOL = matched_poisson(health(customers=1000))
 Gamma = stats.make_distribution(stats.gamma)
 LIGHT = [  # a law, its M(r), and an r beyond the root
     (stats.expon(scale=1e6), lambda r: 1 / (1 - 1e6 * r), 0.999e-6),
@@ -38,40 +52,46 @@ def insurer(claims, loading=0.25):
     return RiskModel(Poisson(2), claims, u=0, c=2 * (1 + loading) * float(claims.mean()), horizon=1)
 
 
-def check_light_tails(nb):
-    for claims, M, beyond in LIGHT:
-        model, m = insurer(claims), claims.mean()
-        gamma = optimize.brentq(lambda r, M=M, c=model.c: 2 * (M(r) - 1) - c * r, beyond / 1000, beyond, xtol=1e-300)
-        assert nb.lundberg(model) == pytest.approx(gamma, rel=1e-5), claims
-        lower, upper = nb.pollaczek_khinchine(model, top=100 * m, h=m / 20)
-        assert lower[0] <= upper[0] == pytest.approx(0.8)  # ψ(0) = ρ
-        # ψ(u) exp(γu) tends to Cramér's constant.
-        slope = (M(gamma * 1.0001) - M(gamma * 0.9999)) / (0.0002 * gamma)
-        far = (model.c - 2 * m) / (2 * slope - model.c) * math.exp(-gamma * 100 * m)
-        assert 0 < lower[-1] < far < upper[-1], claims
+@pytest.mark.parametrize(("claims", "M", "beyond"), LIGHT)
+def test_light_tails(claims, M, beyond):
+    model, m = insurer(claims), claims.mean()
+    gamma = optimize.brentq(lambda r: 2 * (M(r) - 1) - model.c * r, beyond / 1000, beyond, xtol=1e-300)
+    assert nb.lundberg(model) == pytest.approx(gamma, rel=1e-5)
+    lower, upper = nb.pollaczek_khinchine(model, top=100 * m, h=m / 20)
+    assert lower[0] <= upper[0] == pytest.approx(0.8)  # ψ(0) = ρ
+    # ψ(u) exp(γu) tends to Cramér's constant.
+    slope = (M(gamma * 1.0001) - M(gamma * 0.9999)) / (0.0002 * gamma)
+    far = (model.c - 2 * m) / (2 * slope - model.c) * math.exp(-gamma * 100 * m)
+    assert 0 < lower[-1] < far < upper[-1]
 
 
-def check_thin_and_thick_loadings(nb):
+def test_thin_and_thick_loadings():
     for loading in (1e-6, 0.01, 50):
         assert nb.lundberg(insurer(stats.expon(), loading)) == pytest.approx(loading / (1 + loading), rel=1e-5)
     with pytest.raises(ValueError, match="c is too high"):  # M(1/2) = e is finite, and M is infinite beyond
         nb.lundberg(insurer(stats.invgauss(1), loading=3))
 
 
-def check_heavy_tails(nb):
+def test_heavy_tails():
     for claims in HEAVY:
         with pytest.raises(ValueError, match="light-tailed"):
             nb.lundberg(insurer(claims))
         lower, upper = nb.pollaczek_khinchine(insurer(claims), top=10, h=0.01)
         assert np.all((lower > 0) & (lower <= upper) & (upper <= 0.8 + 1e-12))
-    x = np.array([0, 1, 1e3, 1e6])
-    for index in (1.01, 1.5, 2.5, 4):
-        assert nb.record_tail(stats.lomax(index), x) == pytest.approx(stats.lomax(index - 1).sf(x), rel=1e-4, abs=0)
 
 
-def check_certain_and_impossible_ruin(nb):
+@pytest.mark.parametrize("index", [1.01, 1.5, 2.5, 4])
+@pytest.mark.parametrize("step", [1, 1e3])
+def test_records_of_lomax_claims_are_lomax(index, step):
+    exact = stats.lomax(index - 1).sf(step * np.arange(1001))
+    found = nb.record_tail(stats.lomax(index), step, 1000)
+    assert found == pytest.approx(exact, rel=1e-5, abs=1e-15 * step * (index - 1))  # `integrals` stops at that floor
+    assert found[-1] == pytest.approx(exact[-1], rel=1e-5, abs=0)
+
+
+def test_certain_and_impossible_ruin():
     doomed = [insurer(law, loading) for law in (TWO_POINT, stats.expon()) for loading in (-1, -0.2, 0)]
-    doomed += [nb.insurers[4], replace(doomed[0], claims=stats.pareto(0.9), c=1000)]
+    doomed += [replace(FIRST, c=1.52), replace(doomed[0], claims=stats.pareto(0.9), c=1000)]
     for model in doomed:
         assert np.array_equal(nb.pollaczek_khinchine(model, 10, 1), np.ones((2, 11)))
         with pytest.raises(ValueError, match="net-profit"):
@@ -81,8 +101,8 @@ def check_certain_and_impossible_ruin(nb):
     assert nb.seal(free) == 0
 
 
-def check_pools(nb):
-    pool = replace(nb.classical, customers=4)
+def test_pools():
+    pool = replace(EXPONENTIAL, customers=4)
     lower, upper = nb.pollaczek_khinchine(pool, top=pool.u, h=0.002)
     assert lower[-1] < nb.psi(4 * pool.u) < upper[-1] < 1.01 * lower[-1]
     assert nb.lundberg(pool) == pytest.approx(4 * nb.gamma, rel=1e-5)
@@ -91,7 +111,7 @@ def check_pools(nb):
     assert abs(nb.seal(pool) - simulated.value) < 4 * simulated.se
 
 
-def check_refusals(nb):
+def test_refusals():
     model = insurer(TWO_POINT)
     for arrivals in (Hawkes(0.5, 1, 2), SelfExciting(0.5, 1, 2)):
         for formula in (nb.lundberg, nb.seal, lambda x: nb.pollaczek_khinchine(x, 10, 1)):
@@ -103,14 +123,14 @@ def check_refusals(nb):
     for bad, cause in [
         (insurer(stats.expon()), "whole numbers"),
         (insurer(ClaimTable([1.5], [1])), "whole numbers"),
-        (replace(nb.pool, customers=100), "uneven"),
-        (replace(nb.pool, customers=10**6), "fewer customers"),
+        (replace(POOL, customers=100), "uneven"),
+        (replace(POOL, customers=10**6), "fewer customers"),
     ]:
         with pytest.raises(ValueError, match=cause):
             nb.seal(bad)
 
 
-def check_seal_by_hand(nb):
+def test_seal_by_hand():
     """Claims of 1 at rate 1. From u = 1/2 with c = 1, claim k must come after time k - 1/2."""
     model = RiskModel(Poisson(1), ClaimTable([1], [1]), u=0.5, c=1, horizon=1.5)
     assert nb.seal(model) == pytest.approx(1 - 2 * math.exp(-1.5))
@@ -118,41 +138,48 @@ def check_seal_by_hand(nb):
     assert nb.seal(replace(model, u=2, c=0)) == pytest.approx(stats.poisson.sf(2, 1.5))
 
 
-def check_pool_premiums(nb):
+def test_pool_premiums():
     """Adding all of some 300,000 terms gives these premiums a ruin of 0.01, to within 0.00001."""
-    assert [365 * c for c in nb.premiums.values()] == pytest.approx([209.22, 309.25, 409.19], abs=0.01)
+    rates = [3 / 365, POOL.arrivals.rate, replace(health().arrivals, counting="doubled").mean(365) / 365]
+    premiums = [365 * nb.seal_premium(replace(POOL, arrivals=Poisson(rate)), 0.01) for rate in rates]
+    assert premiums == pytest.approx([209.22, 309.25, 409.19], abs=0.01)
 
 
-def check_premium_of_a_small_insurer(nb):
-    model = nb.insurers[0]
+def test_premium_of_a_small_insurer():
+    model = FIRST
     for target in (0.01, 0.9):
         exact, simulated = nb.seal_premium(model, target), model.required_premium(target)
         assert abs(exact - simulated.value) < 4 * simulated.se
     assert nb.seal_premium(replace(model, u=200), 0.01) == 0
 
 
-def check_long_horizon_stands_for_ever(nb):
+def test_long_horizon_stands_for_ever():
     assert max(nb.late_ruin(u, 2000) for u in (0, 5, 20, 40)) < 1e-5  # as notebook 5 assumes
 
 
-def check_table_of_long_run_values(nb):
-    mu, alpha, beta, m = nb.pairs.mu, nb.pairs.alpha, nb.pairs.beta, nb.m
+def test_long_run_drift_variance_and_credit():
+    mu, alpha, beta, m = 3 / 365, 0.03, 0.06, 61.05
     a = alpha / beta
     for model, rate, v, credit in [
-        (nb.insurer, mu * (1 + a), mu * (1 + a) ** 2 + mu * a + 2 * mu**2 * a / beta, m * mu * a / beta),
-        (nb.hawkes_insurer, mu / (1 - a), mu / (1 - a) ** 3, m * mu * alpha / (beta - alpha) ** 2),
+        (health(), mu * (1 + a), mu * (1 + a) ** 2 + mu * a + 2 * mu**2 * a / beta, m * mu * a / beta),
+        (
+            health(arrivals=Hawkes(mu, alpha, beta)),
+            mu / (1 - a),
+            mu / (1 - a) ** 3,
+            m * mu * alpha / (beta - alpha) ** 2,
+        ),
     ]:
         expected = model.c - m * rate, rate * model.claims.var() + m**2 * v, credit
         assert nb.long_run_line(model) == pytest.approx(expected)
 
 
-def check_seal_in_another_unit_of_money(nb):
-    model = nb.insurers[0]
+def test_seal_in_another_unit_of_money():
+    model = FIRST
     scaled = replace(model, claims=ClaimTable([1000, 5000], [0.3, 0.7]), u=1000 * model.u, c=1000 * model.c)
     assert nb.seal(scaled) == pytest.approx(nb.seal(model))
 
 
-def check_seal_refuses_spikes_that_every_rule_would_miss(nb):
+def test_seal_refuses_spikes_that_every_rule_would_miss():
     comb = RiskModel(Poisson(0.4), ClaimTable([1000, 5001], [0.3, 0.7]), u=15_000, c=2000, horizon=30)
     early = RiskModel(Poisson(0.4), TWO_POINT, u=2, c=10, horizon=20_000)
     for model in (comb, early):
@@ -160,7 +187,56 @@ def check_seal_refuses_spikes_that_every_rule_would_miss(nb):
             nb.seal(model)
 
 
-def check_gauss_rule_against_every_term(nb):
+def test_gauss_rule_against_every_term():
     model = RiskModel(Poisson(1000), ClaimTable([1, 2, 7], [0.4, 0.3, 0.3]), u=100, c=3200, horizon=1)
     every_term = nb.seal_sum(model, np.arange(1, 3201) / 3200, np.ones(3200))
     assert nb.seal(model) == pytest.approx(every_term, rel=1e-3)
+
+
+def test_exponential_claims_and_the_diffusion_have_their_known_values():
+    found = nb.psi(5), nb.psi(5) - nb.late_ruin(5, 10), nb.psi(5) - nb.late_ruin(5, 100), nb.before_barrier(5)
+    assert found == pytest.approx([0.505442, 0.21525, 0.46264, 0.442576], abs=5e-6)
+    assert nb.diffusion_ruin(u=2, d=0.5, variance=3, T=1e4) == pytest.approx(math.exp(-2 / 3))
+    assert nb.diffusion_ruin(u=2, d=0, variance=3, T=5) == pytest.approx(2 * stats.norm.sf(2 / math.sqrt(15)))
+
+
+class ByDensity(stats.rv_continuous):
+    """Gamma(2). Scipy would find its mean by integrating a ppf, each value of which is a root of an integral."""
+
+    calls = 0
+
+    def _pdf(self, y):
+        ByDensity.calls += 1
+        return y * np.exp(-y)
+
+
+class ByCdf(stats.rv_continuous):
+    def _cdf(self, y):
+        return stats.gamma.cdf(y, 2)
+
+
+class HeavyByDensity(stats.rv_continuous):
+    def _pdf(self, y):
+        return 1.5 * (1 + y) ** -2.5
+
+
+def test_lundberg_is_quick_on_a_hand_written_law():
+    model, ByDensity.calls = RiskModel(Poisson(1), ByDensity(a=0)(), u=0, c=2.5, horizon=1), 0
+    assert nb.lundberg(model) == pytest.approx(0.8 - math.sqrt(0.44), rel=1e-9)  # the root of (1 - r)⁻² = 1 + 2.5r
+    calls, ByDensity.calls = ByDensity.calls, 0
+    model.claims.mean()
+    assert calls < ByDensity.calls / 10
+
+
+@pytest.mark.parametrize(
+    ("kind", "twin"), [(ByDensity, stats.gamma(2)), (ByCdf, stats.gamma(2)), (HeavyByDensity, stats.lomax(1.5))]
+)
+def test_hand_written_laws_have_the_bounds_of_their_twins(kind, twin):
+    model = insurer(twin)
+    found = nb.pollaczek_khinchine(replace(model, claims=kind(a=0)()), 10, 0.01)
+    assert np.array(found) == pytest.approx(np.array(nb.pollaczek_khinchine(model, 10, 0.01)), rel=1e-6)
+
+
+def test_an_exponent_needs_a_density():
+    with pytest.raises(ValueError, match="define _pdf"):
+        nb.lundberg(replace(FIRST, claims=ByCdf(a=0)()))
