@@ -64,7 +64,7 @@ def check_04(names, panels):
         agree(names, f"{name}, c = {model.c:.2f}", "plain simulator", model.ruin_probability(seed=99))
         compare([(name, model.required_premium(0.05, seed=99), quoted(text, before))])
         assert f"€{model.mean(200):.2f} with {name} (standard deviation €{model.variance(200) ** 0.5:.0f})" in answer
-    assert f"Doubled breaks even at **€{DOUBLED.c * 365 / 12:.2f} a month**" in answer
+    assert f"**€{DOUBLED.c * 365 / 12:.2f} a month**, which is {100 * DOUBLED.loading:.1f} % above" in answer
     assert "c = €1.3 a day no longer breaks even" in answer and "net-profit" not in answer
     assert NOTICE in answer
 

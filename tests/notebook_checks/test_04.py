@@ -65,8 +65,12 @@ def test_the_year_shown_is_ruined_by_its_follow_ups_alone(amounts, chosen):
 @pytest.mark.parametrize("c, doomed", [(0.75, True), (0.7526, True), (0, True), (0.76, False)])
 def test_a_premium_that_no_longer_breaks_even_is_pointed_out(c, doomed):
     words = nb.verdict(health(c=c))
-    assert "no longer breaks even" in words and "c = 0.752697" in words
+    assert "no longer breaks even" in words and "c = 0.752671" in words
     assert ("net-profit" in words) is doomed
+
+
+def test_slow_follow_ups_of_the_same_number_still_break_even():
+    assert nb.verdict(health(alpha=0.0025, beta=0.005)).startswith("Pairs breaks even")
 
 
 def test_the_premium_that_it_suggests_is_accepted():

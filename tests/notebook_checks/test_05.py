@@ -16,7 +16,8 @@ def test_the_insurers_are_those_of_notebook_4():
     for name, insurer in from_notebook(4).insurers.items():
         assert nb.insurers[name].c == pytest.approx(insurer.c)
         assert replace(nb.insurers[name], c=insurer.c) == insurer
-    assert [nb.has_no_drift(insurer) for insurer in nb.insurers.values()] == [True, True, False]
+    assert [nb.rule_applies(insurer) for insurer in nb.insurers.values()] == [True, True, False]
+    assert not nb.rule_applies(replace(nb.model, u=0))
 
 
 def test_what_a_path_needs():
