@@ -37,7 +37,7 @@ SEAL = {"classical": 209.22, "pairs": 309.25, "doubled": 409.19}  # exact yearly
 def saved():
     outputs = [output["data"] for cell in cells(NOTEBOOKS[5], "code") for output in cell["outputs"]]
     texts = ["".join(data["text/markdown"]) for data in outputs if "text/markdown" in data]
-    return {"__tables__": [text for text in texts if text.startswith("|")], "text": "\n".join(texts)}
+    return {"__markdown__": [text for text in texts if text.startswith("|")], "text": "\n".join(texts)}
 
 
 def test_increase():
