@@ -159,3 +159,21 @@ def test_dependence_needs_a_positive_finite_mean_claim(claims):
 def test_too_many_claims_are_refused_before_they_are_drawn():
     with pytest.raises(ValueError, match="number of paths"):
         nb.dependent_needs(SMALL, 1, 10**10)
+
+
+def test_prices_at_several_capitals_are_those_of_one_capital_at_a_time():
+    pool = replace(SMALL, customers=3)
+    for u, price in zip([1, 8], nb.prices(pool, 1, [1, 8], 1000, range(2)), strict=True):
+        premiums = np.concatenate([nb.dependent_needs(replace(pool, u=u), 1, 1000, seed).premium for seed in range(2)])
+        assert price == Estimate.quantile(premiums, nb.PREMIUM_TARGET) * pool.horizon
+
+
+def test_dependence_lowers_the_capital_for_a_lenient_target():
+    independent, dependent = (nb.dependent_needs(PATIENT, w, 200_000, seed=30 + w).capital for w in (0, 1))
+    assert Estimate.quantile(dependent, 0.1).high < Estimate.quantile(independent, 0.1).low
+
+
+def test_frequent_families_are_not_the_main_cause_of_ruin():
+    process = Hawkes(5, 1, 2)
+    going, unclustered = (nb.insurer(x).ruin_probability(500, seed=7) for x in (Steady(process), Poisson(process.rate)))
+    assert unclustered.low > going.high / 2

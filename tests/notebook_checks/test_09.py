@@ -109,3 +109,11 @@ def test_ruined_histories_and_no_others_have_the_accent():
     plt.close(figure)
     assert 0 < sum(ruined) < len(ruined)
     assert [line.get_color() == ACCENT for line in histories] == ruined
+
+
+def test_at_a_lower_premium_excitation_raises_ruin_from_an_empty_start_too():
+    calm, empty, going = (
+        replace(nb.first_year(a, 12, going), c=30 * nb.book.customers).ruin_probability(20_000, seed)
+        for seed, (a, going) in enumerate([(0, False), (0.5, False), (0.5, True)], 20)
+    )
+    assert calm.high < empty.low and empty.high < going.low

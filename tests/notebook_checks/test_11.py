@@ -97,3 +97,18 @@ def test_the_start_makes_the_difference_with_a_long_delay():
     pair = nb.twins(nb.small_pool, nb.mu, nb.long_delay)
     wide, sharp = (replace(x, arrivals=Steady(x.arrivals)).ruin_probability(4000) for x in pair)
     compare([("ruin", wide, sharp)])
+
+
+def test_single_premiums_keep_the_law_of_the_engine():
+    capitals = [10, 1000]
+    for u, ours in zip(capitals, nb.single_premiums(nb.kinds["exponential"], capitals, 100_000, 50), strict=True):
+        engine = replace(nb.insurer, u=u).required_premium(0.01, 100_000)
+        compare([("premium", engine, Estimate.quantile(ours, 0.01))])
+
+
+def test_with_little_capital_the_shape_acts_through_the_first_weeks():
+    """One month needs the premium of the whole year, and less of it under a regular kernel of the same mean delay."""
+    year = nb.twins(nb.insurer, nb.mu, 1 / nb.beta)
+    wide, regular = (replace(x, horizon=30).required_premium(0.01, 2_000_000) for x in year)
+    assert regular.high < wide.low
+    compare([("premium", wide, year[0].required_premium(0.01, 400_000, seed=2))])
