@@ -1,10 +1,10 @@
-"""Speed, measured and not asserted: python tests/benchmark.py [peers] [sizes] [exact] [sliders]
+"""Speed, measured and not asserted: python tests/benchmark.py [peers] [sizes] [exact] [exact-peers] [sliders]
 
-The peers come with pip install ".[benchmark]". Each time is the best of several rounds, taken in turn.
+The parts `peers` and `exact-peers` need pip install ".[benchmark]".
+Each time is the best of several rounds, taken in turn.
 """
 
 import io
-import json
 import sys
 import time
 from dataclasses import replace
@@ -14,10 +14,11 @@ import literal
 import matplotlib.pyplot as plt
 import numpy as np
 from notebook_tools import NOTEBOOKS, ROOT, run_then
+from scipy import stats
 
 sys.path.insert(0, str(ROOT))
 import helpers
-from helpers import TWO_POINT, Estimate, Hawkes, RiskModel, health
+from helpers import TWO_POINT, Estimate, Hawkes, Poisson, RiskModel, health
 
 CASES = {  # with the speed-up that we aim for
     RiskModel(Hawkes(3 / 365, 0.03, 0.06), TWO_POINT, u=15, c=0.06, horizon=365): 20,
@@ -25,8 +26,11 @@ CASES = {  # with the speed-up that we aim for
     RiskModel(Hawkes(0.1, 30, 32), TWO_POINT, u=15, c=5.8, horizon=1000): 1.5,
 }
 
-EXACT_CASES = {"pairs": health(), "Hawkes": health(arrivals=Hawkes(3 / 365, 0.03, 0.06))}
-EXACT_TARGETS = {("pairs", "our simulator"): 500, ("Hawkes", "the fastest peer"): 100_000}
+EXACT_CASES = {
+    "pairs": health(),
+    "Hawkes": health(arrivals=Hawkes(3 / 365, 0.03, 0.06)),
+    "exponential": RiskModel(Poisson(1), stats.expon(), u=10, c=1.1, horizon=365),
+}
 HALF_WIDTH = 3e-5
 
 
@@ -136,19 +140,6 @@ def sizes():
     print("\nns per claim", *(f"  {name:32}{value:7.0f}" for name, value in ns.items()), sep="\n")
 
 
-def time_exact(names, _panels):
-    """In notebook 13's process. Its caches are emptied before each round, so that every round is a first call."""
-
-    def from_cold(model):
-        for function in names.values():
-            if hasattr(function, "cache_clear"):
-                function.cache_clear()
-        return names["exact_ruin"](model, tolerance=HALF_WIDTH)
-
-    ns, ruin = race({name: (partial(from_cold, model), 1) for name, model in EXACT_CASES.items()})
-    print(json.dumps({name: (ns[name] / 1e9, ruin[name], ruin[name].error) for name in ns}))
-
-
 def looped_with_claims(model, simulate, n_paths):
     """A peer's times in a loop, with the model's own claim table. It returns the ruin probability."""
     costs, cdf = np.array(model.claims.costs), np.cumsum(model.claims.probabilities)[:-1]
@@ -164,26 +155,42 @@ def looped_with_claims(model, simulate, n_paths):
     return run, n_paths * claims_per_path(model)
 
 
+def time_solver(models):
+    """For each model, the seconds that exact_ruin takes and its answer. It keeps nothing between calls."""
+    exact_ruin = helpers.from_notebook(13).exact_ruin
+    ns, ruin = race({name: (partial(exact_ruin, model, HALF_WIDTH), 1) for name, model in models.items()}, rounds=3)
+    return {name: (ns[name] / 1e9, ruin[name]) for name in models}
+
+
+def against_solver(name, jobs, target):
+    """One ruin probability from notebook 13, beside the fastest simulation scaled up to the same accuracy."""
+    model = EXACT_CASES[name]
+    seconds, ruin = time_solver({name: model})[name]
+    ns, results = race(jobs)
+    helpers.compare((job, ruin, result) for job, result in results.items())
+    n_paths, fastest = 1.96**2 * ruin * (1 - ruin) / HALF_WIDTH**2, min(ns, key=ns.get)
+    needed = ns[fastest] / 1e9 * n_paths * claims_per_path(model)
+    print(f"\n{name}, u = {model.u}: ruin {ruin}; a half-width of {HALF_WIDTH:g} takes {n_paths:.3g} paths")
+    print(f"  {'exact_ruin':18}{seconds:10.3f} s")
+    print(f"  {fastest:18}{needed:10,.0f} s   {needed / seconds:,.0f} × as long (target {target:,})")
+
+
 def exact():
-    """One ruin probability from notebook 13, beside a short simulation scaled up to the same accuracy."""
-    solved = json.loads(run_then(ROOT / "notebooks/13_exact_ruin.ipynb", "benchmark.time_exact"))
-    for name, model in EXACT_CASES.items():
-        seconds, ruin, error = solved[name]
-        jobs = {"our simulator": ours(model)}
-        if name == "Hawkes":  # no peer simulates pairs
-            simulators = peer_simulators(model.arrivals, float(model.horizon))
-            jobs |= {peer: looped_with_claims(model, simulate, 20_000) for peer, simulate in simulators.items()}
-        ns, results = race(jobs)
-        helpers.compare((job, ruin, result) for job, result in results.items())
-        if peer_times := [ns[job] for job in jobs if job != "our simulator"]:
-            ns["the fastest peer"] = min(peer_times)
-        n_paths = 1.96**2 * ruin * (1 - ruin) / HALF_WIDTH**2
-        print(f"\n{name}, u = {model.u}: ruin {ruin:.5f}; a half-width of {HALF_WIDTH:g} takes {n_paths:.3g} paths")
-        print(f"  {'exact_ruin':18}{seconds:10.3f} s   estimated error {error:.0e}")
-        for job, per_claim in ns.items():
-            needed = per_claim / 1e9 * n_paths * claims_per_path(model)
-            target = f" (target {EXACT_TARGETS[name, job]:,})" if (name, job) in EXACT_TARGETS else ""
-            print(f"  {job:18}{needed:10,.0f} s   {needed / seconds:,.0f} × as long{target}")
+    for name, target in [("pairs", 500), ("exponential", 10_000)]:
+        against_solver(name, {"our simulator": ours(EXACT_CASES[name])}, target)
+    model = EXACT_CASES["exponential"]
+    solved = time_solver({horizon: replace(model, horizon=horizon) for horizon in (365, 3650)})
+    print("\nexponential, at ten times the horizon (target: about 10 × as long)")
+    for horizon, (seconds, ruin) in solved.items():
+        print(f"  T = {horizon:<14}{seconds:10.3f} s   {seconds / solved[365][0]:.1f} ×, ruin {ruin}")
+
+
+def exact_peers():
+    """No peer simulates pairs, so this is the Hawkes health insurer."""
+    model = EXACT_CASES["Hawkes"]
+    simulators = peer_simulators(model.arrivals, float(model.horizon))
+    jobs = {peer: looped_with_claims(model, simulate, 20_000) for peer, simulate in simulators.items()}
+    against_solver("Hawkes", jobs, 100_000)
 
 
 def time_panels(_names, panels):
@@ -218,7 +225,7 @@ def sliders():
 
 
 if __name__ == "__main__":
-    parts = {"peers": peers, "sizes": sizes, "exact": exact, "sliders": sliders}
+    parts = {"peers": peers, "sizes": sizes, "exact": exact, "exact-peers": exact_peers, "sliders": sliders}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(f"Choose among {', '.join(parts)}.")
     for part in sys.argv[1:] or parts:

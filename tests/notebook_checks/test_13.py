@@ -1,0 +1,344 @@
+"""Notebook 13's answers against an independent solver's values, closed forms and the simulator."""
+
+import math
+import pickle
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+from IPython.lib.pretty import pretty
+from scipy import optimize, stats
+from scipy.stats._distr_params import distdiscrete
+
+from helpers import (
+    HEALTH_CLAIMS,
+    TWO_POINT,
+    ClaimTable,
+    Estimate,
+    Hawkes,
+    Poisson,
+    RiskModel,
+    SelfExciting,
+    Steady,
+    compare,
+    excited_kinds,
+    from_notebook,
+    health,
+    matched_poisson,
+)
+
+nb = from_notebook(13)
+REFUSALS = ["Too large to solve exactly"]
+
+MODELS = {"first visits": health(arrivals=Poisson(3 / 365)), "matched": matched_poisson(health())}
+MODELS |= {name: health(arrivals=kind) for name, kind in excited_kinds().items()}
+RUIN = {  # with u = 10, 1000 and 2000
+    "first visits": [0.35360, 0.03039, 0.00084],
+    "matched": [0.48566, 0.04613, 0.00231],
+    "pairs": [0.46213, 0.04816, 0.00361],
+    "doubled": [0.53848, 0.07222, 0.01014],
+    "distinct": [0.45385, 0.04544, 0.00289],
+    "Hawkes": [0.51670, 0.07155, 0.01065],
+}
+TEXTBOOK = RiskModel(Poisson(1), stats.expon(), u=10, c=1.1, horizon=365)
+
+
+@pytest.mark.parametrize("name", RUIN)
+def test_health_ruin(name):
+    for u, value in zip([10, 1000, 2000], RUIN[name], strict=True):
+        tolerance = 1e-4 if name in nb.KAPPA and u > 10 else None  # those four take seconds by default
+        psi = nb.exact_ruin(replace(MODELS[name], u=u), tolerance)
+        assert abs(psi - value) <= psi.error + 5e-6  # the references have five decimals
+        assert psi.error <= (tolerance or 2e-5)
+
+
+@pytest.mark.parametrize(
+    "name, premium", [("first visits", 1588), ("matched", 2390), ("pairs", 2457), ("Hawkes", 3192)]
+)
+def test_health_premium(name, premium):
+    assert 365 * nb.exact_premium(replace(MODELS[name], u=1000), 0.01) == pytest.approx(premium, abs=1)
+
+
+def test_the_premium_with_little_capital_and_its_progress_line(capsys):
+    """A pass with 60 states and a step of 2 gives 0.009994 at 18,680 a year, and ψ falls like 1/c."""
+    assert 365 * nb.exact_premium(health(), 0.01) == pytest.approx(18_670, rel=0.002)
+    shown = capsys.readouterr()
+    assert shown.out == "" and shown.err.startswith("\rSolving") and shown.err.count("\n") == 1
+    nb.exact_ruin(MODELS["Hawkes"])
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    "name, alone, pooled, five",
+    [
+        ("matched", (1994, 2370), (302.8, 307.0), 0.169433),
+        ("pairs", (2098, 2532), (304.4, 308.7), 0.122376),
+        ("doubled", (2533, 3089), (399.2, 404.5), 0.094735),
+        ("distinct", (2031, 2442), (293.2, 297.5), 0.129134),
+        ("Hawkes", (2601, 3177), (391.3, 396.7), 0.096487),
+    ],
+)
+def test_health_totals(name, alone, pooled, five):
+    model = MODELS[name]
+    assert nb.var_and_tvar(model, 0.005) == pytest.approx(alone, abs=1)
+    assert nb.var_and_tvar(replace(model, customers=1000), 0.005) == pytest.approx(pooled, abs=0.1)
+    assert nb.exact_capital(replace(model, c=0), 0.005) == alone[0]
+    assert nb.count_law(model.arrivals, 365)[5] == pytest.approx(five, abs=1e-6)
+
+
+@pytest.mark.parametrize("a, unequal, equal", [(0.2, 1.03, 1.4), (0.5, 1.20, 2.8), (0.8, 1.97, 8.0)])
+def test_corners_of_the_map(a, unequal, equal):
+    """The references are simulated, to about 2 %, and to about 4 % with equal claims."""
+    arrivals, m = Hawkes(3 / 365, a * 0.06, 0.06), HEALTH_CLAIMS.mean()
+    for claims, ratio, share in [(HEALTH_CLAIMS, unequal, 0.02), (ClaimTable([m], [1]), equal, 0.04)]:
+        model = health(arrivals=arrivals, claims=claims, c=1.2 * m * arrivals.mean(365) / 365)
+        excited, poisson = (nb.exact_capital(x, 0.005, 0.01) for x in (model, matched_poisson(model)))
+        assert excited / poisson == pytest.approx(ratio, rel=share)
+
+
+@pytest.mark.parametrize("rate, c, seal", [(0.4, 2, 0.107617419), (0.8, 2, 0.869394964), (0.8, 3, 0.452048191)])
+def test_seals_formula(rate, c, seal):
+    model = RiskModel(Poisson(rate), TWO_POINT, 15, c, 30)
+    assert [nb.exact_ruin(model, 1e-7), from_notebook(7).seal(model)] == pytest.approx([seal] * 2, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    "model, truth",
+    [
+        (TEXTBOOK, 0.347538),
+        (replace(TEXTBOOK, horizon=1000), 0.364888),
+        (replace(TEXTBOOK, arrivals=Poisson(2), c=2.2), 0.362498),
+    ],
+)
+def test_a_year_of_exponential_claims(model, truth):
+    psi = nb.exact_ruin(model)
+    assert abs(psi - truth) <= psi.error <= 2e-5
+
+
+def test_busy_hawkes_insurers():
+    model = RiskModel(Hawkes(0.5, 1, 2), TWO_POINT, u=60, c=5.8, horizon=365)
+    assert nb.exact_ruin(model, tolerance=1e-4) == pytest.approx(0.041434, abs=1e-4)
+    model = replace(model, claims=stats.expon(scale=3.8), u=15)
+    assert nb.exact_ruin(model, tolerance=3e-4) == pytest.approx(0.2992, abs=1e-4)
+
+
+def test_work_grows_no_faster_than_the_horizon():
+    def work(horizon):
+        found = nb.lattice_ruin(replace(TEXTBOOK, c=1.3, horizon=horizon), nb.hidden_chain(Poisson(1), 1), 0.5, 1e-6)
+        return found.stretches * found.levels
+
+    assert work(3650) < 10 * work(365)
+    assert work(36_500) < 2 * work(3650)  # ψ has settled long before
+
+
+def non_negative_laws():
+    frozen = [getattr(stats, name)(*shapes) for name, shapes in distdiscrete if isinstance(name, str)]
+    frozen += [stats.poisson(2, loc=0.3), stats.rv_discrete(values=([0.5, 2.25], [0.4, 0.6])), stats.zipf(1.5)]
+    laws = [pytest.param(law, id=getattr(law, "dist", law).name) for law in frozen if law.support()[0] >= 0]
+    return laws + ([pytest.param(stats.Binomial(n=4, p=0.5), id="Binomial")] if hasattr(stats, "Binomial") else [])
+
+
+@pytest.mark.parametrize("law", non_negative_laws())
+def test_every_discrete_law_against_the_simulator(law):
+    size = float(law.median()) + 0.5
+    model = RiskModel(Poisson(0.5), law, u=2.5 * size, c=0.5 * size, horizon=10)
+    compare([("ruin", nb.exact_ruin(model, 2e-4), model.ruin_probability(10_000))])
+
+
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="an older scipy")
+def test_a_law_whose_cdf_is_not_flat_between_the_integers():
+    model = RiskModel(Poisson(0.5), ClaimTable(range(5), np.array([1, 4, 6, 4, 1]) / 16), 5, 1, 10)
+    psi = nb.exact_ruin(replace(model, claims=stats.Binomial(n=4, p=0.5)))
+    assert psi == pytest.approx(from_notebook(7).seal(model), abs=1e-7)
+
+
+COUNTED = [(kind, 20) for kind in excited_kinds(1, 0.6, 1).values()]
+COUNTED += [(SelfExciting(1, 0.8, 1, "doubled"), 20), (SelfExciting(5, 0.1, 0.2), 3), (Hawkes(1, 0.5, 2), 365)]
+COUNTED += [(kind, 1e-3) for kind in excited_kinds(2, 300, 1000).values()]
+COUNTED += [(Hawkes(0.5, 0.9, 1), 30), (Hawkes(1, 500, 1000), 365)]
+
+
+@pytest.mark.parametrize("arrivals, t", COUNTED, ids=str)
+def test_count_law_has_the_exact_moments(arrivals, t):
+    law = nb.count_law(arrivals, t)
+    n = np.arange(len(law))
+    assert law.min() >= 0 and law.sum() == pytest.approx(1, abs=1e-9)
+    assert law[0] == pytest.approx(math.exp(-arrivals.mu * t), abs=1e-10)
+    assert (law @ n, law @ (n - law @ n) ** 2) == pytest.approx((arrivals.mean(t), arrivals.variance(t)), rel=1e-5)
+
+
+@pytest.mark.parametrize("arrivals", [Poisson(2), Steady(Poisson(2)), *excited_kinds(2, 0, 1).values()], ids=str)
+def test_count_law_without_children_is_poisson(arrivals):
+    law = nb.count_law(arrivals, 150)
+    assert law == pytest.approx(stats.poisson.pmf(np.arange(len(law)), 300), abs=1e-10)
+    assert nb.count_law(arrivals, 0) == pytest.approx([1])
+
+
+@pytest.mark.parametrize("start", [lambda arrivals: arrivals, Steady], ids=["empty", "steady"])
+def test_the_two_chains_for_doubled_agree(start):
+    arrivals = start(SelfExciting(0.05, 0.4, 1, "doubled"))
+    chain = nb.hidden_chain(arrivals, 60)
+    forwards = nb.transitions(chain, 10).sum(axis=2) @ chain.start
+    assert forwards[:15] == pytest.approx(nb.count_law(arrivals, 10)[:15], abs=1e-6)
+
+
+def test_the_lists_have_the_stated_stationary_law():
+    p = SelfExciting(0.05, 0.4, 1)
+
+    def stated(marks):
+        gaps = enumerate(-np.diff([*marks, 0]), 1)
+        return math.exp(-0.4) * math.prod(p.alpha / (p.mu + i) * (p.mu / (p.mu + i)) ** gap for i, gap in gaps)
+
+    chances = [stated(marks) for marks in nb.likeliest_lists(p, 90)]
+    assert chances == pytest.approx(sorted(chances, reverse=True))
+    assert nb.window_chain(p, 90).stationary() == pytest.approx(chances, abs=1e-5)
+
+
+@pytest.mark.parametrize("name", excited_kinds())
+def test_a_going_concern_against_the_simulators_warm_up(name):
+    """Over so short a horizon, the start makes a difference of many standard errors."""
+    empty = RiskModel(excited_kinds(0.15, 0.6, 1)[name], TWO_POINT, u=6, c=1, horizon=3)
+    model = replace(empty, arrivals=Steady(empty.arrivals))
+    simulated = model.ruin_probability(100_000)
+    compare([(name, psi := nb.exact_ruin(model, 5e-4), simulated)])
+    assert psi - nb.exact_ruin(empty, 5e-4) > 8 * simulated.se  # no estimate is within 4 of both
+    law = nb.count_law(model.arrivals, 3)
+    assert law @ np.arange(len(law)) == pytest.approx(3 * model.arrivals.rate, rel=1e-6)
+
+
+@pytest.mark.parametrize("u, c", [(0, 1), (0.37, 0.913), (2, 0.7), (4.999, 0.1), (3, 1e-9), (0, 0), (4.5, 0)])
+def test_one_cost_in_closed_form(u, c):
+    """One claim of 5 ruins a capital of u < 5 until time (5 - u)/c, and here any two do."""
+    model = RiskModel(Poisson(0.3), ClaimTable([5], [1]), u, c, horizon=6)
+    safe_time = max(6 - (5 - u) / c, 0) if c else 0
+    assert nb.exact_ruin(model) == pytest.approx(1 - math.exp(-1.8) * (1 + 0.3 * safe_time), abs=1e-7)
+
+
+def test_wealth_of_zero_is_not_ruin():
+    dimes = RiskModel(Poisson(1), ClaimTable([0.1], [1]), u=0.3, c=0, horizon=2)
+    assert nb.exact_ruin(dimes) == pytest.approx(stats.poisson.sf(3, 2), abs=1e-7)
+    assert nb.ruin_curve(dimes, [0, 0.19, 0.3], 0.01) == pytest.approx(stats.poisson.sf([0, 1, 3], 2), abs=1e-7)
+
+
+def test_ruin_that_is_impossible_or_certain():
+    free = [health(claims=ClaimTable([0], [1]), u=u, c=c) for u in (0, 10) for c in (0, 0.7)]
+    for model in [*free, health(u=1e12), health(c=1e9)]:
+        assert nb.exact_ruin(model) == pytest.approx(0, abs=1e-7)
+    assert nb.exact_ruin(replace(TEXTBOOK, c=0.1)) == pytest.approx(1, abs=1e-7)
+
+
+def test_units_do_not_matter():
+    """Thousands of euros, and years."""
+    claims = ClaimTable(np.array(HEALTH_CLAIMS.costs) / 1000, HEALTH_CLAIMS.probabilities)
+    model = RiskModel(SelfExciting(3, 0.03 * 365, 0.06 * 365), claims, u=0.01, c=0.752697 * 0.365, horizon=1)
+    assert nb.exact_ruin(model) == pytest.approx(RUIN["pairs"][0], abs=3e-5)
+
+
+def other_insurers():
+    cents = ClaimTable([0, 7.35, 30.2, 120, 240, 499.99, 1450.5], HEALTH_CLAIMS.probabilities)
+    odd = ClaimTable([math.e, math.pi], [0.4, 0.6])
+    kinds = [Poisson(0.2), *excited_kinds(0.1, 0.6, 1.1).values()]
+    models = [RiskModel(kind, TWO_POINT, u, c, 21.5) for kind in kinds for u, c in [(0, 0.83), (11.37, 0.41), (16, 0)]]
+    models += [health(claims=cents), health(claims=cents, u=1450.5, c=0), health(5 / 365, 0.04, 0.1, u=333.3, c=2.2)]
+    models += [RiskModel(kinds[-1], odd, 7, c, 20) for c in (0, 0.9)]
+    laws = [stats.lognorm(1), stats.geom(0.4), [1.5, 2.25, 9.1], stats.pareto(1.5), stats.pareto(0.1)]
+    return models + [RiskModel(kinds[3], law, 4, 0.5, 20) for law in laws]
+
+
+@pytest.mark.parametrize("seed, model", list(enumerate(other_insurers())))
+def test_other_insurers_against_the_simulator(seed, model):
+    compare([("ruin", nb.exact_ruin(model, 2e-4), model.ruin_probability(100_000, seed))])
+
+
+def test_curve_capital_and_premium():
+    curve = nb.ruin_curve(MODELS["Hawkes"], [10, 1000, 2000], 0.01)
+    np.testing.assert_allclose(curve, RUIN["Hawkes"], rtol=0.01, atol=1e-5)
+    other = RiskModel(Hawkes(0.2, 0.5, 1), TWO_POINT, u=20, c=1, horizon=10)
+    between = [nb.exact_ruin(replace(other, u=u)) for u in (0.5, 4.3)]
+    assert nb.ruin_curve(other, np.array([0.5, 4.3]), 0.001) == pytest.approx(between, rel=0.001)
+    assert nb.exact_premium(replace(other, u=200), 0.05) == 0
+    assert nb.exact_capital(replace(other, c=100), 0.5) == nb.exact_capital(health(), 0.5) == 0
+    assert nb.exact_capital(other, nb.exact_ruin(replace(other, u=0.5))) == pytest.approx(0.5, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    "claims", [TWO_POINT, stats.gamma(2, scale=2), stats.binom(9, 0.3)], ids=["table", "gamma", "binom"]
+)
+def test_capital_and_premium_invert_ruin(claims):
+    model = RiskModel(Hawkes(0.2, 0.5, 1), claims, u=20, c=1, horizon=10)
+    u, c = nb.exact_capital(model, 0.01), nb.exact_premium(model, 0.05)
+    assert nb.exact_ruin(replace(model, u=0.995 * u)) > 0.01 > nb.exact_ruin(replace(model, u=1.005 * u))
+    assert nb.exact_ruin(replace(model, c=0.999 * c)) > 0.05 > nb.exact_ruin(replace(model, c=1.001 * c))
+
+
+def test_var_and_tvar_of_exponential_claims():
+    """Given n claims, the total is gamma."""
+    model, n = replace(TEXTBOOK, horizon=5), np.arange(1, 60)
+    chances = stats.poisson.pmf(n, 5)
+    q = optimize.brentq(lambda x: chances @ stats.gamma.sf(x, n) - 0.01, 1, 100)
+    assert nb.var_and_tvar(model, 0.01) == pytest.approx((q, chances @ (n * stats.gamma.sf(q, n + 1)) / 0.01), rel=1e-4)
+    psi = nb.exact_ruin(replace(model, u=q, c=0))
+    assert abs(psi - 0.01) <= psi.error <= 2e-5
+    assert nb.exact_ruin(replace(model, u=0, c=0)) == pytest.approx(1 - math.exp(-5), abs=1e-7)
+
+
+def test_var_with_no_mean():
+    model = RiskModel(Poisson(1), stats.pareto(0.7), u=0, c=0, horizon=3)
+    var, tvar = nb.var_and_tvar(model, 0.05)
+    compare([("VaR", var, Estimate.quantile(model.capital_needed(), 0.05))])
+    assert tvar == math.inf
+
+
+def test_the_result_is_a_float_that_shows_its_error():
+    psi = nb.exact_ruin(MODELS["Hawkes"])
+    assert isinstance(psi, float) and f"{psi:.3f}" == "0.517" and repr(psi) == repr(float(psi))
+    assert str(psi) == pretty(psi) == f"{psi:.7f} (estimated error {psi.error:.0e})"
+    assert pickle.loads(pickle.dumps(psi)).error == psi.error
+
+
+@dataclass
+class OwnKind:
+    mean = sample = None
+
+
+CROWDED = RiskModel(SelfExciting(1, 0.8, 1), TWO_POINT, u=15, c=8, horizon=20)
+HEAVY = replace(TEXTBOOK, claims=stats.pareto(0.5))
+
+
+@pytest.mark.parametrize(
+    "function, arguments, cause",
+    [
+        ("exact_ruin", [health(customers=2)], "customers must be 1.*Simulate"),
+        ("exact_ruin", [health(customers=2, c=0)], "customers must be 1.*Simulate"),
+        ("exact_ruin", [health(horizon=1e6)], "horizon needs.*Simulate"),
+        ("exact_ruin", [health(horizon=1e12)], "too many claims.*Simulate"),
+        ("exact_ruin", [RiskModel(Poisson(1), stats.pareto(1.5), 10, 3.3, 36_500)], "heavy tail"),
+        ("exact_ruin", [health(mu=1)], "mu / beta.*Simulate"),
+        ("exact_ruin", [CROWDED], "mu / beta.*Simulate"),
+        ("exact_ruin", [replace(CROWDED, horizon=365)], "mu / beta.*Simulate"),
+        ("exact_ruin", [health(arrivals=OwnKind())], "arrivals must be"),
+        ("exact_ruin", [Poisson(1)], "model must be a RiskModel"),
+        *(("exact_ruin", [health(), bad], "tolerance must be") for bad in (0, 1e-12, 1, math.nan, "fine")),
+        ("count_law", [Hawkes(1, 0.5, 1), 1e9], "too many claims.*Simulate"),
+        ("count_law", [Hawkes(0.01, 0.9999, 1), 1000], "alpha / beta.*Simulate"),
+        ("count_law", [health(), 365], "arrivals must be"),
+        *(("count_law", [Poisson(1), bad], "t must be") for bad in (-1, math.inf, [1, 2])),
+        ("ruin_curve", [health(), [10, -1], 0.01], "capitals must be"),
+        ("ruin_curve", [health(), [10], 0], "tolerance must be"),
+        ("var_and_tvar", [health(), 1], "p must be"),
+        *(
+            (function, arguments, cause)
+            for function in ("exact_capital", "exact_premium")
+            for arguments, cause in [
+                ([health(), 0], "target must be"),
+                ([health(customers=2), 0.01], "customers must be 1"),
+                ([CROWDED, 0.01], "mu / beta"),
+                ([HEAVY, 0.005], "heavy tail"),
+            ]
+        ),
+    ],
+)
+def test_refusals_are_quick_and_name_the_cause(function, arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        getattr(nb, function)(*arguments)
+    assert nb.progress.work < 2e9  # about two seconds

@@ -1,0 +1,108 @@
+"""The error that notebook 13 states, against closed forms and much finer runs. Each of its terms has a case here."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+from helpers import (
+    TWO_POINT,
+    ClaimTable,
+    Poisson,
+    RiskModel,
+    SelfExciting,
+    Steady,
+    excited_kinds,
+    from_notebook,
+    health,
+)
+
+nb = from_notebook(13)
+
+
+def exponential_ruin(rate, u, horizon):
+    """Notebook 7's integral, for claims of mean 1, c = 1 and a rate below 1."""
+    s = math.sqrt(rate)
+
+    def late(x):
+        size = rate * math.exp(2 * s * horizon * math.cos(x) - (1 + rate) * horizon + u * (s * math.cos(x) - 1))
+        phase = u * s * math.sin(x)
+        return size * (math.cos(phase) - math.cos(phase + 2 * x)) / (1 + rate - 2 * s * math.cos(x))
+
+    return rate * math.exp(-(1 - rate) * u) - integrate.quad(late, 0, math.pi, epsabs=1e-12, limit=200)[0] / math.pi
+
+
+def random_model(seed):
+    rng = np.random.default_rng(seed)
+    mu, a, n = 10 ** rng.uniform(-2, -1.2), rng.uniform(0.1, 0.5), rng.integers(2, 6)
+    arrivals = [Poisson(mu), *excited_kinds(mu, a, 1).values()][seed % 5]
+    arrivals = Steady(arrivals) if rng.random() < 0.25 else arrivals
+    claims = [
+        ClaimTable(rng.integers(1, 400, n), rng.dirichlet(np.ones(n))),
+        ClaimTable(rng.lognormal(0, 1, n), rng.dirichlet(np.ones(n))),
+        stats.gamma(rng.uniform(0.4, 4)),
+        stats.pareto(rng.uniform(1.3, 3)),
+    ][seed % 4]
+    m, rate = claims.mean(), arrivals.rate
+    return RiskModel(arrivals, claims, m * rng.uniform(0, 4), m * rate * rng.uniform(0.3, 2), rng.uniform(1, 5) / rate)
+
+
+def assert_honest(results):
+    """The error is an estimate: it may fall short one time in ten, but never by a factor of 2."""
+    shares = np.array([abs(psi - truth) / psi.error for psi, truth in results])
+    assert np.mean(shares > 1) <= 0.1 and shares.max() < 2, shares.round(2)
+
+
+def test_random_models_against_finer_runs():
+    models = map(random_model, range(20))
+    assert_honest((nb.exact_ruin(model, 2e-3), nb.exact_ruin(model, 5e-5)) for model in models)
+
+
+def test_random_exponential_models_against_the_formula():
+    rng, results = np.random.default_rng(1), []
+    for _ in range(20):
+        rate, u, horizon = rng.uniform(0.3, 0.95), rng.uniform(0, 12), 10 ** rng.uniform(0, 2.5)
+        psi = nb.exact_ruin(RiskModel(Poisson(rate), stats.expon(), u, 1, horizon), 10 ** rng.uniform(-5, -3))
+        results.append((psi, exponential_ruin(rate, u, horizon)))
+    assert_honest(results)
+
+
+def one_fine_pass(model, size):
+    return nb.lattice_ruin(model, nb.hidden_chain(model.arrivals, size), 1, slack=1e-12).psi[-1]
+
+
+@pytest.mark.parametrize(
+    "model, size, tolerance",
+    [
+        pytest.param(health(arrivals=excited_kinds()["doubled"], u=100), 60, 1e-4, id="step"),
+        pytest.param(RiskModel(SelfExciting(0.1, 0.5, 1), TWO_POINT, 15, 1, 10), 135, 1e-4, id="states"),
+        pytest.param(RiskModel(SelfExciting(0.1, 0.5, 1), TWO_POINT, 2, 1, 10), 135, 1e-4, id="gain"),
+        pytest.param(RiskModel(Poisson(1), ClaimTable([1, 1000], [1 - 1e-7, 1e-7]), 5, 2, 100), 1, 1e-4, id="cut"),
+    ],
+)
+def test_each_term_is_needed(model, size, tolerance):
+    psi = nb.exact_ruin(model, tolerance)
+    assert abs(psi - one_fine_pass(model, size)) <= psi.error <= tolerance
+
+
+def test_one_small_change_is_not_enough():
+    assert nb.unsettled([0.5, 0.9, 0.9]) == pytest.approx(0.1)
+    assert nb.unsettled([0.5, 0.5, 0.9]) == pytest.approx(0.4)
+
+
+def test_crowded_parents():
+    """With next to no premium, ruin is S_T > u, which the backward chain gives with no lists of marks."""
+    crowded = RiskModel(SelfExciting(1, 0.5, 1), TWO_POINT, u=20.5, c=1e-9, horizon=4)
+    with pytest.raises(ValueError, match="tolerance"):
+        nb.exact_ruin(crowded, 2e-5)
+    psi = nb.exact_ruin(crowded)  # with no tolerance given, it settles for less and says so
+    assert 2e-5 < psi.error <= 2e-4
+    assert psi == pytest.approx(nb.exact_ruin(replace(crowded, c=0)), abs=2e-4)
+
+
+def test_an_answer_that_stands_still_is_not_trusted():
+    """From 12 states to 27 it moves by 1e-4, and is 0.013 from the truth. Only the bias shows that."""
+    with pytest.raises(ValueError, match="tolerance"):
+        nb.exact_ruin(RiskModel(SelfExciting(10, 0.5, 1), TWO_POINT, u=30.5, c=1e-9, horizon=0.5), 2e-3)
