@@ -106,3 +106,9 @@ def test_an_answer_that_stands_still_is_not_trusted():
     """From 12 states to 27 it moves by 1e-4, and is 0.013 from the truth. Only the bias shows that."""
     with pytest.raises(ValueError, match="tolerance"):
         nb.exact_ruin(RiskModel(SelfExciting(10, 0.5, 1), TWO_POINT, u=30.5, c=1e-9, horizon=0.5), 2e-3)
+
+
+def test_the_bias_counts_in_the_error():
+    model = RiskModel(SelfExciting(3, 0.2, 1), TWO_POINT, u=15.5, c=1e-9, horizon=1)
+    psi = nb.exact_ruin(model, 2e-3)
+    assert abs(psi - nb.exact_ruin(replace(model, c=0))) <= psi.error
