@@ -240,3 +240,44 @@ def test_hand_written_laws_have_the_bounds_of_their_twins(kind, twin):
 def test_an_exponent_needs_a_density():
     with pytest.raises(ValueError, match="define _pdf"):
         nb.lundberg(replace(FIRST, claims=ByCdf(a=0)()))
+
+
+def by_hand(base, a=0, b=math.inf, **methods):
+    return type("Law", (base,), {name: staticmethod(f) for name, f in methods.items()})(a=a, b=b)()
+
+
+@pytest.mark.parametrize(
+    ("least", "method", "mean", "gamma"),
+    [
+        (0, {"_pmf": lambda k: 0.5 ** (k + 1)}, 1, 0.134336),
+        (1, {"_pmf": lambda k: 0.6 * 0.4 ** (k - 1)}, 1 / 0.6, 0.173580),
+        (0, {"_pmf": lambda k: 0.6 * (k == 0) + 0.4 * stats.poisson.pmf(k, 3)}, 1.2, 0.104791),
+        # The share of zeros does not move the root, at a given loading.
+        (0, {"_pmf": lambda k: 0.999 * (k == 0) + 0.001 * stats.poisson.pmf(k, 3)}, 0.003, 0.104791),
+    ],
+)
+def test_a_discrete_law_whose_median_is_its_least_value(least, method, mean, gamma):
+    model = RiskModel(Poisson(1), by_hand(stats.rv_discrete, least, **method), u=0, c=1.25 * mean, horizon=1)
+    assert model.claims.median() == least
+    assert nb.lundberg(model) == pytest.approx(gamma, abs=5e-7)
+
+
+def test_a_continuous_law_whose_median_is_nearly_its_least_value():
+    twin = stats.gamma(0.01)  # its median is 4e-31
+    claims = by_hand(stats.rv_continuous, _pdf=twin.pdf, _cdf=twin.cdf)
+    gamma = optimize.brentq(lambda r: (1 - r) ** -0.01 - 1 - 0.0125 * r, 0.01, 0.99)
+    assert nb.lundberg(replace(insurer(twin), claims=claims)) == pytest.approx(gamma, rel=1e-5)
+
+
+def test_a_tail_too_short_to_judge_needs_its_upper_end():
+    def coin(b):
+        return replace(FIRST, claims=by_hand(stats.rv_discrete, 1, b, _pmf=lambda k: 0.5 * (k <= 2)))
+
+    with pytest.raises(ValueError, match="upper end b"):
+        nb.lundberg(coin(math.inf))
+    assert nb.lundberg(coin(2)) == pytest.approx(nb.lundberg(replace(FIRST, claims=ClaimTable([1, 2], [0.5, 0.5]))))
+
+
+def test_a_bounded_law_needs_only_its_cdf():
+    model, claims = insurer(stats.beta(2, 1)), by_hand(stats.rv_continuous, b=1, _cdf=lambda y: y**2)
+    assert nb.lundberg(replace(model, claims=claims)) == pytest.approx(nb.lundberg(model), rel=1e-6)
