@@ -360,6 +360,16 @@ def test_the_price_carries_the_verdict_and_every_warning():
     assert fitted.warnings[0] in nb.price(fitted, [1], capital=1, horizon=10, n_paths=1000).data
 
 
+def test_the_price_warns_of_a_trend_that_neither_column_has():
+    rising = nb.fit_times(record(nb.Fitted(nb.Model(0.1, b=0.4)), 1826), 0, 1826)
+    assert "Neither column allows for the rival (trend)" in nb.price(rising, [1], capital=1, n_paths=1000).data
+
+
+def test_records_that_end_on_the_day_after_a_readmission():
+    records, ends = patients("readmissions.csv")
+    assert sum(end - 1 in times for times, end in zip(records, ends, strict=True)) == 83  # as the notebook says
+
+
 @pytest.mark.parametrize("name, bad", [("capital", -1), ("horizon", 0), ("target", 5), ("loading", "20 %")])
 def test_a_bad_price_is_refused(name, bad):
     with pytest.raises(ValueError, match=f"{name} must be"):

@@ -84,6 +84,11 @@ def test_amounts(read, cell, expected):
         ("date,claim,premium amount\n2020-01-03,5,4.5\n", "amount", {"claim": (DAYS[0], 5)}),
         ("date,amount,amount\n2020-01-03,5,4\n", "amount", {"column 3": (DAYS[0], 4)}),
         ("2020-01-03,5,4\n", "amount", {"column 2": (DAYS[0], 5)}),
+        ("Date,Paid,Claim\n2020-01-03,1,400\n", "amount", {"Claim": (DAYS[0], 400)}),
+        ("Date,Deductible,Status\n2020-01-03,5,open\n", "amount", {"Deductible": (DAYS[0], 5)}),
+        ("Date,Days in hospital\n2020-01-03,5\n", "amount", {"Days in hospital": (DAYS[0], 5)}),
+        ("Date of birth,Paid\n2020-01-03,5\n", "date", {"Date of birth": (DAYS[0], 5)}),
+        ("Loss date,Reported,Paid\n43833,2020-01-14,5\n", "date", {"Reported": (DAYS[1], 5)}),
         ("opened,closed,cost\n2020-01-03,2020-01-14,5\n", "date", {"opened": (DAYS[0], 5), "closed": (DAYS[1], 5)}),
     ],
 )
@@ -92,6 +97,40 @@ def test_a_doubt_names_the_argument_that_settles_it(read, text, option, answers)
         read(text)
     for choice, (day, amount) in answers.items():
         assert read(text, **{option: choice}) == ([day], [amount])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Datum;Kostenstelle;Schaden\n03.01.2020;4711;400\n14.01.2020;4712;20\n",
+        "Loss date,Loss type,Claim\n2020-01-03,1,400\n2020-01-14,2,20\n",
+        "Loss date,Loss type,Claim\n2020-01-03,Total,400\n2020-01-14,Partial,20\n",
+        "Date,Days in hospital,Cost this year\n2020-01-03,3,400\n2020-01-14,1,20\n",
+        "Date of birth,Date of loss,Age,Paid to date\n1970-05-06,2020-01-03,49,400\n1980-07-08,2020-01-14,39,20\n",
+        "Date,Amount,Currency\n2020-01-03,$400,CAD\n2020-01-14,$20,CAD\n",
+    ],
+)
+def test_the_claims_are_told_from_their_neighbours(read, text):
+    assert read(text) == (DAYS[:2], [400, 20])
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("Loss,Report,Paid\n,2020-01-03,5\n,2020-01-04,5\n2020-01-01,2020-01-05,5\n", "give date="),
+        ("2020-02-30,5k\n2020-01-03,5\n", "Line 1: '2020-02-30'"),
+        ("date,amount\nno date,unknown\n2020-01-03,5\n", "Line 2: 'no date'"),
+        ("date,note,amount\n2020-01-03,a,5\n2020-01-04,b,6\n2020-12-31,Total,11\n", "Line 4.*total"),
+        ("date,note,amount\n2020-12-31,Summe:,11\n2020-01-03,a,5\n2020-01-04,b,6\n", "Line 2.*total"),
+        ("date,amount,unit\n2020-01-03,5,EUR\n2020-01-04,6,GBP\n", "one currency.*line 2.*line 3"),
+        ("date,amount,Währung\n2020-01-03,5,SEK\n2020-01-04,6,NOK\n", "one currency.*line 2.*line 3"),
+        ("date,amount\n2020-01-03,585¹\n", "Line 2: '585¹' is not an amount"),
+        ("date,amount\n2020-01-03,5½\n", "Line 2: '5½' is not an amount"),
+    ],
+)
+def test_what_only_looks_like_a_claim_or_a_header(read, text, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(text)
 
 
 def test_one_line_settles_a_column(read):
