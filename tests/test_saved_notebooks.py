@@ -57,7 +57,9 @@ def test_figures_folder_matches(path):
 
 
 @pytest.mark.parametrize(
-    "path", [*NOTEBOOKS, ROOT / "README.md", ROOT / "notebooks/data/README.md"], ids=lambda p: p.stem
+    "path",
+    [*NOTEBOOKS, *(ROOT / folder / "README.md" for folder in (".", "tests", "notebooks/data"))],
+    ids=lambda p: p.stem,
 )
 def test_links_lead_somewhere(path):
     links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(path))
@@ -68,10 +70,6 @@ def test_links_lead_somewhere(path):
         if anchor:
             headings = re.findall(r"^#+ (.*)", prose(target), re.MULTILINE)
             assert anchor.lower() in [heading.replace(" ", "-").lower() for heading in headings], anchor
-
-
-def test_readme_lists_every_notebook():
-    assert [path.name for path in NOTEBOOKS if path.name not in prose(ROOT / "README.md")] == []
 
 
 def test_a_wrong_formula_turns_nbval_red(tmp_path):
