@@ -10,7 +10,7 @@ README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 def saved(number):
     outputs = (output for cell in cells(NOTEBOOKS[number - 1], "code") for output in cell["outputs"])
-    return "\n".join("".join(output["data"].get("text/markdown", "")) for output in outputs)
+    return "\n".join("".join(output["data"].get("text/markdown", "")) for output in outputs).replace("\xa0", " ")
 
 
 def figures(pattern, text):
