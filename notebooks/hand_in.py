@@ -46,11 +46,10 @@ LAYOUT = """
     place(right + horizon, number)
   })
 })
-#v(25mm)
 #align(center, text(22pt, weight: "bold")[Ruin with self-exciting claims])
-#v(10mm)
+#v(3mm)
 #show outline.entry.where(level: 1): set block(above: 1.2em)
-#outline(title: none, depth: 2)
+#text(size: 9.5pt, outline(title: none, depth: 2))
 """
 
 
@@ -134,7 +133,9 @@ def typeset(node: dict[str, Any]) -> None:
     """Pandoc drops an equation's tag, and its thin negative spaces make integral signs overlap."""
     kind, tex = node["c"]
     tag = re.search(r"\\tag\{(.*?)\}", tex)
-    node["c"] = [kind, re.sub(r"\\tag\{.*?\}|\\!", "", tex)]
+    tex = re.sub(r"\\tag\{.*?\}|\\!", "", tex)
+    tex = re.sub(r"\\[Bb]igg?[lr]?(?![a-z])", "", tex)  # Typst sizes brackets itself, and spaces them better
+    node["c"] = [kind, re.sub(r"(?<!\\)\|([^|]+)\|", r"\\left|\1\\right|", tex)]
     if kind["t"] == "DisplayMath":
         number = json.dumps(f"({tag[1]})", ensure_ascii=False) if tag else "[]"
         before, after = ({"t": "RawInline", "c": ["typst", text]} for text in ("#fitted([", f"], {number})"))

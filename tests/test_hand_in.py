@@ -75,7 +75,7 @@ def test_equations_keep_their_numbers(text):
 
 
 def test_links_lead_into_the_file_or_to_the_web(pdf):
-    links = [note.get_object() for page in pdf.pages[2:] for note in page.get("/Annots", [])]  # after the contents
+    links = [note.get_object() for page in pdf.pages[1:] for note in page.get("/Annots", [])]  # after the contents
     addresses = [link["/A"]["/URI"] for link in links if "/URI" in link.get("/A", {})]
     assert all(address.startswith("https://") for address in addresses)
     assert len(links) - len(addresses) >= 20
