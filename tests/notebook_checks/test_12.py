@@ -365,6 +365,18 @@ def test_the_price_warns_of_a_trend_that_neither_column_has():
     assert "Neither column allows for the rival (trend)" in nb.price(rising, [1], capital=1, n_paths=1000).data
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_season_is_not_excitation(seed):
+    days = np.floor(record(nb.Fitted(nb.Model(0.2, s1=0.6)), 1826, seed)).astype(int)
+    fitted = nb.fit_times(DAYS[0] + days)
+    assert fitted.verdict.startswith(("Doubtful", "No evidence"))
+
+
+def test_the_price_warns_against_both_columns():
+    text = nb.price(hospital(), [1], capital=1, n_paths=1000).data
+    assert "The Hawkes column prices plain Hawkes" in text and "reject the Poisson fit" in text
+
+
 def test_records_that_end_on_the_day_after_a_readmission():
     records, ends = patients("readmissions.csv")
     assert sum(end - 1 in times for times, end in zip(records, ends, strict=True)) == 83  # as the notebook says

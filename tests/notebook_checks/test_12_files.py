@@ -68,7 +68,8 @@ def test_dates(read, cell, expected):
 
 @pytest.mark.parametrize(
     "cell, expected",
-    [("1,234,567", 1234567), ("0,125", 0.125), ("1'234.5", 1234.5), ("120,- €", 120), ("$ -", 0), ("EUR 7", 7)],
+    [("1,234,567", 1234567), ("0,125", 0.125), ("1'234.5", 1234.5), ("120,- €", 120), ("$ -", 0), ("EUR 7", 7)]
+    + [("$1,200", 1200), ("1.200 €", 1200)],
 )
 def test_amounts(read, cell, expected):
     assert read(f"date;amount\n2020-01-03;{cell}\n")[1] == [expected]
@@ -85,6 +86,9 @@ def test_amounts(read, cell, expected):
         ("date,amount,amount\n2020-01-03,5,4\n", "amount", {"column 3": (DAYS[0], 4)}),
         ("2020-01-03,5,4\n", "amount", {"column 2": (DAYS[0], 5)}),
         ("Date,Paid,Claim\n2020-01-03,1,400\n", "amount", {"Claim": (DAYS[0], 400)}),
+        ("Date,Award,Legal costs\n2020-01-03,12000,300\n", "amount", {"Award": (DAYS[0], 12000)}),
+        ("Schaden;Datum;Entschädigung\n1001;2020-01-03;12\n", "amount", {"Entschädigung": (DAYS[0], 12)}),
+        ("Date d'effet;Survenance;Montant\n2020-01-03;janv-24;5\n", "date", {"Date d'effet": (DAYS[0], 5)}),
         ("Date,Deductible,Status\n2020-01-03,5,open\n", "amount", {"Deductible": (DAYS[0], 5)}),
         ("Date,Days in hospital\n2020-01-03,5\n", "amount", {"Days in hospital": (DAYS[0], 5)}),
         ("Date of birth,Paid\n2020-01-03,5\n", "date", {"Date of birth": (DAYS[0], 5)}),
@@ -107,6 +111,12 @@ def test_a_doubt_names_the_argument_that_settles_it(read, text, option, answers)
         "Loss date,Loss type,Claim\n2020-01-03,Total,400\n2020-01-14,Partial,20\n",
         "Date,Days in hospital,Cost this year\n2020-01-03,3,400\n2020-01-14,1,20\n",
         "Date of birth,Date of loss,Age,Paid to date\n1970-05-06,2020-01-03,49,400\n1980-07-08,2020-01-14,39,20\n",
+        "Vertragsbeginn;Gebucht am;Betrag\n15.07.2019;03.01.2020;400\n15.07.2019;14.01.2020;20\n",
+        "Schadennr.;Datum;Schadensumme\n1001;03.01.2020;400\n1002;14.01.2020;20\n",
+        "Réf. sinistre;Date;Région;Montant (€)\n1001;03/01/2020;3;400\n1002;14/01/2020;4;20\n",
+        "Claim Reference,Date,Cause of Loss,Total\n1,2020-01-03,Fire,400\n2,2020-01-14,Flood,20\n",
+        "Date,Insured Loss\n2020-01-03,400\n2020-01-14,20\n",
+        "Date,Currency,Amount GBP\n2020-01-03,EUR,400\n2020-01-14,USD,20\n",
         "Date,Amount,Currency\n2020-01-03,$400,CAD\n2020-01-14,$20,CAD\n",
     ],
 )
@@ -122,6 +132,9 @@ def test_the_claims_are_told_from_their_neighbours(read, text):
         ("date,amount\nno date,unknown\n2020-01-03,5\n", "Line 2: 'no date'"),
         ("date,note,amount\n2020-01-03,a,5\n2020-01-04,b,6\n2020-12-31,Total,11\n", "Line 4.*total"),
         ("date,note,amount\n2020-12-31,Summe:,11\n2020-01-03,a,5\n2020-01-04,b,6\n", "Line 2.*total"),
+        ("date,note,amount\n2020-01-03,a,5\n2020-01-04,b,6\n2020-12-31,Total 2020,11\n", "Line 4.*total"),
+        ("date,amount,Currency Code\n2020-01-03,5,GBP\n2020-01-04,6,JPY\n", "one currency.*line 2.*line 3"),
+        ("date,amount,days\n2020-01-03,5k,3\n", "Line 2: '5k' is not an amount"),
         ("date,amount,unit\n2020-01-03,5,EUR\n2020-01-04,6,GBP\n", "one currency.*line 2.*line 3"),
         ("date,amount,Währung\n2020-01-03,5,SEK\n2020-01-04,6,NOK\n", "one currency.*line 2.*line 3"),
         ("date,amount\n2020-01-03,585¹\n", "Line 2: '585¹' is not an amount"),

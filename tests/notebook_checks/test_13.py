@@ -303,6 +303,28 @@ def test_the_result_is_a_float_that_shows_its_error():
     assert pickle.loads(pickle.dumps(psi)).error == psi.error
 
 
+@pytest.mark.parametrize(
+    "claims, u, c", [(stats.lomax(1.01), 1e5, 200), (stats.lomax(1.01), 1e6, 1), (stats.zipf(2), 1e6, 1)]
+)
+def test_a_rich_insurer_is_ruined_by_one_huge_claim(claims, u, c):
+    """With so much capital, ψ is within 2 % of the chance that a single claim exceeds the wealth on its day."""
+    psi = nb.exact_ruin(RiskModel(Poisson(1), claims, u, c, 100))
+    wealth = u + c * (np.arange(100) + 0.5)
+    one_claim = (6 / np.pi**2 / wealth if nb.nb7.is_discrete(claims) else claims.sf(wealth)).sum()
+    assert psi == pytest.approx(one_claim, rel=0.02) and psi.error <= 2e-5
+
+
+def test_rounding_down_and_up_brackets_the_truth():
+    for claims in (stats.expon(), stats.yulesimon(3)):
+        model = RiskModel(Poisson(0.5), claims, 10, 1, 10)
+        rough = nb.bracketed(model, 1e-5)
+        assert abs(rough - nb.exact_ruin(model, 1e-6)) <= rough.error < 1e-3
+
+
+def test_certain_ruin_is_answered_in_spite_of_a_heavy_tail():
+    assert nb.exact_ruin(RiskModel(Poisson(1), stats.pareto(1.5), 10, 0.5, 36_500)) == pytest.approx(1)
+
+
 @dataclass
 class OwnKind:
     mean = sample = None
@@ -321,7 +343,7 @@ HEAVY = replace(TEXTBOOK, claims=stats.pareto(0.5))
         ("exact_ruin", [health(horizon=1e12)], "too many claims.*Simulate"),
         ("exact_ruin", [RiskModel(Poisson(1), stats.pareto(1.5), 10, 3.3, 36_500)], "heavy tail"),
         ("exact_ruin", [RiskModel(Hawkes(0.1, 30, 32), stats.pareto(1.01), 1000, 70, 1000)], "heavy tail"),
-        ("exact_premium", [RiskModel(Poisson(1), stats.pareto(1.1), 10, 1, 100), 0.01], "heavy tail"),
+        ("exact_premium", [RiskModel(Poisson(1), stats.pareto(1.1), 10, 1, 1000), 0.001], "heavy tail"),
         ("count_law", [Hawkes(0.1, 30, 32), 1000], "too many claims.*Simulate"),
         ("count_law", [Hawkes(0.5, 0.95, 1), 100], "too many claims.*Simulate"),
         ("exact_ruin", [health(mu=1)], "mu / beta.*Simulate"),
