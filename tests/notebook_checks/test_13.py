@@ -321,6 +321,14 @@ def test_rounding_down_and_up_brackets_the_truth():
         assert abs(rough - nb.exact_ruin(model, 1e-6)) <= rough.error < 1e-3
 
 
+def test_a_premium_for_a_heavy_tail_is_found_or_refused_with_the_cause():
+    model = RiskModel(Poisson(1), stats.pareto(1.5), 10, 1, 365)
+    simulated = model.required_premium(0.05, 50_000)
+    assert abs(nb.exact_premium(model, 0.05) - simulated.value) < 4 * simulated.se
+    with pytest.raises(ValueError, match="heavy tail"):
+        nb.exact_premium(replace(model, claims=stats.pareto(1.1), horizon=100), 0.01)
+
+
 def test_certain_ruin_is_answered_in_spite_of_a_heavy_tail():
     assert nb.exact_ruin(RiskModel(Poisson(1), stats.pareto(1.5), 10, 0.5, 36_500)) == pytest.approx(1)
 
@@ -343,7 +351,6 @@ HEAVY = replace(TEXTBOOK, claims=stats.pareto(0.5))
         ("exact_ruin", [health(horizon=1e12)], "too many claims.*Simulate"),
         ("exact_ruin", [RiskModel(Poisson(1), stats.pareto(1.5), 10, 3.3, 36_500)], "heavy tail"),
         ("exact_ruin", [RiskModel(Hawkes(0.1, 30, 32), stats.pareto(1.01), 1000, 70, 1000)], "heavy tail"),
-        ("exact_premium", [RiskModel(Poisson(1), stats.pareto(1.1), 10, 1, 1000), 0.001], "heavy tail"),
         ("count_law", [Hawkes(0.1, 30, 32), 1000], "too many claims.*Simulate"),
         ("count_law", [Hawkes(0.5, 0.95, 1), 100], "too many claims.*Simulate"),
         ("exact_ruin", [health(mu=1)], "mu / beta.*Simulate"),
