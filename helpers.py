@@ -362,6 +362,15 @@ class Estimate(namedtuple("Estimate", "value low high")):
         printer.text(str(self))
 
 
+def increase(new: Estimate, old: Estimate) -> Estimate | str:
+    """How far `new` is above `old`, in per cent, for independent estimates (delta method). From 0 it is "–"."""
+    if old.value == 0:
+        return "–"
+    ratio = new.value / old.value
+    se = math.hypot(new.se, ratio * old.se if ratio else 0) / abs(old.value)
+    return 100 * Estimate.normal(ratio - 1, se)
+
+
 @dataclass(frozen=True)
 class ClaimTable:
     """A claim law with finitely many costs. Its methods are named like those of a frozen scipy.stats law."""
@@ -842,19 +851,40 @@ class Panel(widgets.VBox):
         self._outputs.append(display(self._still(), raw=True, display_id=True))
 
 
-@cache
+def find_notebooks(folder: Path, number: int | None = None) -> dict[int, Path]:
+    """The notebooks NN_name.ipynb in a folder, by number: all of them, or only the one with that number.
+
+    JupyterLab's duplicates (NN_name-Copy1.ipynb) are passed over. Any other two files of one number are refused.
+    """
+    found: dict[int, Path] = {}
+    for path in sorted(folder.glob("[0-9][0-9]_*.ipynb" if number is None else f"{number:02}_*.ipynb")):
+        if re.search(r"-Copy\d+$", path.stem):
+            continue
+        if (other := found.setdefault(int(path.name[:2]), path)) != path:
+            raise ValueError(f"{other.name} and {path.name} have one number: rename one, or move it from {folder}.")
+    return found
+
+
 def from_notebook(number: int) -> ModuleType:
-    """The cells tagged `definitions` as a module, loaded once like an import: from_notebook(13).exact_ruin(model)."""
-    here, pattern = Path(__file__).resolve(), f"{check('number', number, whole=True):02}_*.ipynb"
+    """A notebook's tools, without running its studies: from_notebook(13).exact_ruin(model).
+
+    The saved cells tagged `definitions` are run once, like an import. The module's `__all__` lists its tools.
+    """
+    return _load(check("number", number, whole=True))
+
+
+@cache
+def _load(number: int) -> ModuleType:
+    here = Path(__file__).resolve()
     folders = [here.parent / "notebooks", *(up / "share/self-exciting-ruin/notebooks" for up in here.parents[:4])]
-    found = [path for folder in folders for path in sorted(folder.glob(pattern))]
-    if not found:
-        raise FileNotFoundError(f"There is no notebook {pattern} in {', '.join(map(str, folders))}.")
-    module = sys.modules[found[0].stem] = ModuleType(found[0].stem)  # dataclasses and pickle look for it there
-    with plt.rc_context(), patch.object(sys, "path", sys.path.copy()):  # a set-up cell changes both
-        for k, cell in enumerate(json.loads(found[0].read_bytes())["cells"], 1):
+    path = next(filter(None, (find_notebooks(folder, number).get(number) for folder in folders)), None)
+    if path is None:
+        raise FileNotFoundError(f"There is no notebook {number:02}_*.ipynb in {', '.join(map(str, folders))}.")
+    module = sys.modules[path.stem] = ModuleType(path.stem)  # dataclasses and pickle look for it there
+    with plt.rc_context(), patch.object(sys, "path", [str(path.parent), *sys.path]):  # a set-up cell changes both
+        for k, cell in enumerate(json.loads(path.read_bytes())["cells"], 1):
             if cell["cell_type"] == "code" and "definitions" in cell["metadata"].get("tags", []):
-                source, name = "".join(cell["source"]), f"{found[0]}, cell {k}"
+                source, name = "".join(cell["source"]), f"{path}, cell {k}"
                 linecache.cache[name] = len(source), None, source.splitlines(keepends=True), name  # for tracebacks
                 exec(compile(source, name, "exec"), vars(module))
     return module
