@@ -1,4 +1,10 @@
-"""What the notebooks share, in order: input checks, arrivals, estimates, the risk model, tables, sliders, a loader."""
+"""What the notebooks share: claim arrivals, a fast simulator of an insurer's wealth, tables and slider panels.
+
+    model = RiskModel(SelfExciting(mu=3 / 365, alpha=0.03, beta=0.06), HEALTH_CLAIMS, u=10, c=0.75, horizon=365)
+    model.ruin_probability()
+
+Any units will do, if all the arguments share them. The notebooks use days and euros.
+"""
 
 import io
 import json
@@ -41,9 +47,12 @@ MAX_CLAIMS, MAX_PATHS, MAX_PER_PATH, MAX_KEPT = 10**10, 3 * 10**7, 1_500_000, 2 
 MAX_BURST = 2 * 10**7  # children in one block of Hawkes paths, unless more than half as many are expected
 
 
+# ---- Input checks ----------------------------------------------------------------------------------------------------
+
+
 def check(name: str, value: Any, *, zero: bool = False, whole: bool = False, below: float = math.inf) -> Any:
     """Refuse anything but a number between 0 and `below` (or equal to 0, if `zero`; a whole one, if `whole`).
-    Return it as a plain int or float, since NumPy's short types overflow."""
+    The ValueError calls it `name`. A good value comes back as a plain int or float, as NumPy's short types overflow."""
     number = isinstance(value, Real) and not isinstance(value, bool)
     if not (number and value < below and (value >= 0 if zero else value > 0)) or (whole and value % 1):
         kind, top = "an integer" if whole else "a finite number", f" and < {below}" if below < math.inf else ""
@@ -76,13 +85,22 @@ def _limit(size: float, most: float, what: str, reduce: str) -> None:
         raise ValueError(f"This needs about {need} {what} and the limit is {most:.2g}: reduce {reduce}.")
 
 
+# ---- Arrivals: when the claims come ----------------------------------------------------------------------------------
+
+
 class Arrivals(Protocol):
     """What `RiskModel` asks of one customer's claim times. A kind that is only simulated needs `mean` and `sample`."""
 
     @property
-    def rate(self) -> float: ...  # claims per unit of time in the long run
-    def mean(self, t: ArrayLike) -> Any: ...  # of the number of claims in [0, t]
-    def variance(self, t: ArrayLike) -> Any: ...
+    def rate(self) -> float:
+        """Claims per unit of time, in the long run."""
+
+    def mean(self, t: ArrayLike) -> Any:
+        """The exact mean of the number of claims in [0, t]. t is a number or an array."""
+
+    def variance(self, t: ArrayLike) -> Any:
+        """The exact variance of that number."""
+
     def sample(self, horizon: float, copies: int, rng: Generator) -> Events:
         """The claims of independent customers 0, ..., copies - 1 in (0, horizon], in any order."""
 
@@ -104,7 +122,10 @@ def _poisson_line(mean: float, cells: int, rng: Generator) -> tuple[Array, Array
 
 @dataclass(frozen=True)
 class Poisson:
-    """Claims at a constant rate, independently of one another."""
+    """The classical model: claims come independently of one another, at a constant rate.
+
+    rate: claims per unit of time, > 0. Three a year, with time in days, is Poisson(3 / 365).
+    """
 
     rate: float
 
@@ -112,11 +133,13 @@ class Poisson:
         _check_fields(self, "rate")
 
     def mean(self, t: ArrayLike) -> Any:
+        """The mean number of claims in [0, t]: rate × t. A Poisson count has this variance too."""
         return self.rate * _numbers("t", t)
 
     variance = mean
 
     def sample(self, horizon: float, copies: int, rng: Generator) -> Events:
+        """The customer and the time of each claim, for `copies` independent customers."""
         owner, x = _poisson_line(self.rate * horizon, copies, rng)
         return owner, (x - owner) * horizon
 
@@ -138,23 +161,34 @@ class _Excited:
 
 @dataclass(frozen=True)
 class Hawkes(_Excited):
-    """Every claim adds Φ to the intensity. The process starts empty at time 0."""
+    """Claims whose follow-ups have follow-ups: each claim adds alpha exp(-beta s) to the rate, a time s later.
+
+    mu: the base rate, > 0.
+    alpha: the jump in the rate at each claim, with 0 ≤ alpha < beta.
+    beta: the rate at which that jump fades. A claim has alpha / beta children on average, a mean delay 1 / beta later.
+
+    The process starts empty at time 0. For one that started long ago, use Steady(Hawkes(...)).
+    """
 
     @property
     def rate(self) -> float:
+        """Claims per unit of time, in the long run."""
         return self.mu * self.beta / (self.beta - self.alpha)
 
     def mean(self, t: ArrayLike) -> Any:
+        """The exact mean of the number of claims in [0, t]. t is a number or an array."""
         return self.mu * (_numbers("t", t) + self.alpha * _convolve(t, 0, 0, self.beta - self.alpha))
 
     def variance(self, t: ArrayLike) -> Any:
-        """∫₀ᵗ f(s) (1 + αh(t - s))² ds, where k = β - α, h(s) = (1 - exp(-ks))/k and f = E λ = μ(1 + αh)."""
+        """The exact variance of the number of claims in [0, t]."""
+        # It is ∫₀ᵗ f(s) (1 + αh(t - s))² ds, where k = β - α, h(s) = (1 - exp(-ks))/k and f = E λ = μ(1 + αh).
         alpha, k = self.alpha, self.beta - self.alpha
         square = [(1, (0,)), (2 * alpha, (0, k)), (2 * alpha**2, (0, k, 2 * k))]  # 1 + 2αh + α²h², as (weight, rates)
         return self.mu * sum(w * (_convolve(t, 0, *r) + alpha * _convolve(t, 0, k, *r)) for w, r in square)
 
     def sample(self, horizon: float, copies: int, rng: Generator) -> Events:
-        """Generation by generation: each event has Poisson(α/β) children, each an Exp(β) delay later."""
+        """The customer and the time of each claim, for `copies` independent customers."""
+        # Generation by generation: each event has Poisson(α/β) children, each an Exp(β) delay later.
         k = self.beta - self.alpha  # the mean, in closed form: expm would wake the BLAS threads for every block
         children = self.mu * self.alpha / k * (horizon + math.expm1(-k * horizon) / k) * copies
         _limit(children, MAX_KEPT, "children", "copies, horizon or alpha / beta")
@@ -173,7 +207,18 @@ class Hawkes(_Excited):
 
 @dataclass(frozen=True)
 class SelfExciting(_Excited):
-    """Parents and their children, N¹ + N². N² counts (parent, child) pairs, twice that, or distinct children."""
+    """First visits (parents) and their follow-ups (children), which have none of their own: N = N⁽¹⁾ + N⁽²⁾.
+
+    mu: the rate of parents, > 0.
+    alpha, beta: a time s after a parent, its children come at rate alpha exp(-beta s), with 0 ≤ alpha < beta.
+        So a parent has alpha / beta children on average, a mean delay 1 / beta later.
+    counting: a point can be the child of several parents, and N⁽²⁾ counts
+        "pairs": each (parent, child) pair once;
+        "doubled": each pair twice, as the assignment does;
+        "distinct": each child once.
+
+    The process starts empty at time 0. For one that started long ago, use Steady(SelfExciting(...)).
+    """
 
     counting: str = "pairs"
 
@@ -192,13 +237,16 @@ class SelfExciting(_Excited):
 
     @property
     def rate(self) -> float:
+        """Claims per unit of time, in the long run."""
         return self.mu * (1 + self._kappa * self.alpha / self._decay)
 
     def mean(self, t: ArrayLike) -> Any:
+        """The exact mean of the number of claims in [0, t]. t is a number or an array."""
         return self.mu * (_numbers("t", t) + self._kappa * self.alpha * _convolve(t, 0, 0, self._decay))
 
     def variance(self, t: ArrayLike) -> Any:
-        """E N_t + μα ∫₀ᵗ (exp(-g·) ∗ terms), each term a (weight, rates). Notebook 03 derives both cases."""
+        """The exact variance of the number of claims in [0, t]. Notebook 3 derives it."""
+        # It is E N_t + μα ∫₀ᵗ (exp(-g·) ∗ terms), each term a (weight, rates).
         mu, alpha, beta, kappa, g = self.mu, self.alpha, self.beta, self._kappa, self._decay
         if self.counting == "distinct":
             # Var N_t = E N_t + 2 ∫₀ᵗ C, where X is the latest parent's curve and C = Cov(N, X) solves
@@ -213,7 +261,8 @@ class SelfExciting(_Excited):
         return self.mean(t) + mu * alpha * sum(w * _convolve(t, 0, g, *r) for w, r in terms)
 
     def sample(self, horizon: float, copies: int, rng: Generator) -> Events:
-        """Draw only the points under the highest curve, the latest parent's (notebook 02 proves this exact)."""
+        """The customer and the time of each claim, for `copies` independent customers."""
+        # Only the points under the highest curve, the latest parent's, are drawn. Notebook 2 proves this exact.
         owner, x = _poisson_line(self.mu * horizon, copies, rng)  # customer i's time runs from i to i + 1
         latest, _ = _poisson_line(self.alpha / self.beta, x.size, rng)
         delay, reach = rng.exponential(1 / (self.beta * horizon), (2, latest.size))
@@ -230,7 +279,12 @@ class SelfExciting(_Excited):
 
 @dataclass(frozen=True)
 class Steady:
-    """A going concern: the same arrivals, started long before time 0."""
+    """A going concern: the same arrivals, started long before time 0, so that follow-ups are already pending.
+
+    arrivals: such as SelfExciting(...) or Hawkes(...).
+
+    It is simulated from an earlier start, early enough for the claim rate to be the long-run one to six digits.
+    """
 
     arrivals: Arrivals
 
@@ -240,11 +294,13 @@ class Steady:
 
     @property
     def rate(self) -> float:
+        """Claims per unit of time, from time 0 on."""
         return self.arrivals.rate
 
     mean = Poisson.mean
 
     def variance(self, t: ArrayLike) -> Any:
+        """Refused: there is no formula here."""
         raise ValueError("Steady has no exact variance, as the formulas assume an empty start: estimate it from paths.")
 
     @cached_property
@@ -256,12 +312,20 @@ class Steady:
         raise ValueError("arrivals must reach their long-run rate within 10⁷ claims: reduce alpha / beta or mu / beta.")
 
     def sample(self, horizon: float, copies: int, rng: Generator) -> Events:
+        """The customer and the time of each claim after time 0, for `copies` independent customers."""
         owner, time = self.arrivals.sample(self._past + horizon, copies, rng)
         return owner[time > self._past], np.minimum(time[time > self._past] - self._past, horizon)
 
 
+# ---- Estimates -------------------------------------------------------------------------------------------------------
+
+
 class Estimate(namedtuple("Estimate", "value low high")):
-    """A simulated value with its 95 % confidence interval. It prints with the digits that the interval allows."""
+    """A simulated `value`, and the ends `low` and `high` of its 95 % confidence interval.
+
+    It prints with the digits that the interval allows; a format, as in f"{estimate:.3f}", applies to all three numbers.
+    It can be multiplied or divided by a number. For other arithmetic, use its .value.
+    """
 
     @property
     def se(self) -> float:
@@ -270,6 +334,7 @@ class Estimate(namedtuple("Estimate", "value low high")):
 
     @classmethod
     def normal(cls, value: float, se: float) -> Self:
+        """From a value and its standard error `se`."""
         return cls(float(value), float(value - 1.96 * se), float(value + 1.96 * se))
 
     @classmethod
@@ -279,6 +344,7 @@ class Estimate(namedtuple("Estimate", "value low high")):
 
     @classmethod
     def variance(cls, sample: Array) -> Self:
+        """The variance of independent draws, with the central limit interval."""
         return cls.mean((sample - sample.mean()) ** 2 * sample.size / (sample.size - 1))
 
     @classmethod
@@ -291,7 +357,8 @@ class Estimate(namedtuple("Estimate", "value low high")):
 
     @classmethod
     def quantile(cls, sample: Array, tail: float, *, overwrite: bool = False) -> Self:
-        """The least x that at most a share `tail` of the draws (all ≥ 0) exceed, between two order statistics."""
+        """The least x that at most a share `tail` of the draws (all ≥ 0) exceed, between two order statistics.
+        With `overwrite`, the sample is reordered in place, which saves a copy."""
         n, tail = sample.size, check("tail", tail, below=1)
         allowed = math.floor(n * tail * (1 + 1e-15))  # 100 × 0.29 is a hair under 29
         few, many = stats.binom.interval(0.95, n, tail)  # how many draws exceed the true quantile
@@ -332,8 +399,11 @@ class Estimate(namedtuple("Estimate", "value low high")):
         raise TypeError("An Estimate can only be multiplied or divided by a finite number: otherwise use its .value.")
 
     def __array_ufunc__(self, function: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        if function is np.multiply and isinstance(inputs[0], np.number):  # such as np.float64(365) * estimate
-            return self * float(inputs[0])
+        left = inputs[0] if method == "__call__" and not options else None  # an operator has no options
+        if function is np.multiply and isinstance(left, np.number):  # such as np.float64(365) * estimate
+            return self * float(left)
+        if function in (np.equal, np.not_equal) and isinstance(left, np.ndarray) and left.ndim == 0:
+            return function is np.not_equal  # == and != beside a NumPy number, which arrives as such an array
         return getattr(function, method)(*(np.array(x) if isinstance(x, Estimate) else x for x in inputs), **options)
 
     __slots__ = ()
@@ -344,19 +414,26 @@ class Estimate(namedtuple("Estimate", "value low high")):
         below, above = self.value - self.low, self.high - self.value
         width = max(below, above) if above < math.inf else below
         if not 0 < width < math.inf:
-            return f"{self.value:.4g} [{self.low:.4g}, {self.high:.4g}]"
+            return "{} [{}, {}]".format(*(f"{x:,.0f}" if 1e3 <= abs(x) < 1e15 else f"{x:.4g}" for x in self))
         tiny = self.low > 0 and self.value + width < 1e-3
         power = math.floor(math.log10(self.value + width)) if tiny else 0
         decimals = power - math.floor(math.log10(width / 2.5))  # the half-width reads 3 to 25 in the last place
 
         def rounded(x: float) -> str:
-            places = max(decimals, power - math.floor(math.log10(x))) if 0 < x < math.inf else decimals  # never 0
+            places = decimals
+            if 1e-12 * width < x < math.inf:  # a small positive number keeps one digit,
+                places = max(decimals, power - math.floor(math.log10(x)))
+            if self.low < 0:  # but gets no further decimals if even its sign is unknown
+                places = min(places, max(decimals, 0))
             return f"{round(x / 10**power, places):z,.{0 if x in (0, 1) else max(places, 0)}f}"
 
         symmetric = min(below, above) > 0.7 * max(below, above)
         interval = f"± {rounded(width)}" if symmetric else f"[{rounded(self.low)}, {rounded(self.high)}]"
         exponent = str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
         return f"({rounded(self.value)} {interval})·10{exponent}" if tiny else f"{rounded(self.value)} {interval}"
+
+    def __format__(self, spec: str) -> str:
+        return f"{self.value:{spec}} [{self.low:{spec}}, {self.high:{spec}}]" if spec else str(self)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
@@ -371,9 +448,16 @@ def increase(new: Estimate, old: Estimate) -> Estimate | str:
     return 100 * Estimate.normal(ratio - 1, se)
 
 
+# ---- Claim laws: what a claim costs ----------------------------------------------------------------------------------
+
+
 @dataclass(frozen=True)
 class ClaimTable:
-    """A claim law with finitely many costs. Its methods are named like those of a frozen scipy.stats law."""
+    """A claim law with finitely many costs. Its methods are named like those of a frozen scipy.stats law.
+
+    costs: what a claim can cost, each ≥ 0.
+    probabilities: one for each cost, summing to 1.
+    """
 
     costs: Sequence[float]
     probabilities: Sequence[float]
@@ -389,15 +473,19 @@ class ClaimTable:
         object.__setattr__(self, "probabilities", tuple((probabilities / total).tolist()))
 
     def expect(self, function: Callable[[Array], Array]) -> float:
+        """The mean of function(cost). The function takes an array, as np.square does."""
         return float(np.dot(self.probabilities, function(np.array(self.costs))))
 
     def mean(self) -> float:
+        """The mean cost of a claim."""
         return self.expect(lambda y: y)
 
     def var(self) -> float:
+        """The variance of a claim's cost."""
         return self.expect(lambda y: (y - self.mean()) ** 2)
 
     def support(self) -> tuple[float, float]:
+        """The least and the greatest cost."""
         return min(self.costs), max(self.costs)
 
     @cached_property
@@ -405,6 +493,7 @@ class ClaimTable:
         return np.array(self.costs), np.cumsum(self.probabilities)[:-1]
 
     def rvs(self, size: int | tuple[int, ...], random_state: Generator) -> Array:
+        """Independent costs, in an array of that size, drawn with a NumPy Generator."""
         costs, cdf = self._lookup
         return costs.take(np.searchsorted(cdf, random_state.random(size), side="right"))
 
@@ -426,6 +515,12 @@ def _claim_law(claims: Any) -> Any:
     return claims
 
 
+def _draw_costs(law: Any, n: int, rng: Generator) -> Array:
+    with np.errstate(over="ignore"):  # a claim beyond 1e308 is inf, and ruins its own path
+        drawn = np.asarray(law.rvs(size=n, random_state=rng) if hasattr(law, "rvs") else law.sample(n, rng=rng))
+    return drawn + law.support()[0] % 1 if drawn.dtype.kind == "i" else drawn  # rvs drops loc's fraction
+
+
 def _moment(law: Any, name: str) -> float:
     """The mean or the variance. Where it is infinite scipy may give a finite number, so we hold it against the tail."""
     with np.errstate(all="ignore"):
@@ -440,6 +535,13 @@ def _moment(law: Any, name: str) -> float:
     if wrong:
         raise ValueError(f"scipy reports a {name} of {value:g} for these claims; it is probably infinite.")
     return value
+
+
+# ---- The risk model and its simulator --------------------------------------------------------------------------------
+
+
+def _stream(seed: int, *key: int) -> Generator:
+    return Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
 def _in_order(read: Callable[[Any], Any], blocks: list[Iterator[Any]], claims: float) -> list[Any]:
@@ -463,10 +565,21 @@ _Batch = namedtuple("_Batch", "paths real times paid")
 
 @dataclass(frozen=True)
 class RiskModel:
-    """Wealth R_t = u + ct - (claims so far) on [0, horizon]; for several customers, their average wealth."""
+    """An insurer whose wealth is R_t = u + ct - (claims so far). It is ruined if that falls below 0 by the horizon.
+
+    arrivals: when one customer's claims come: Poisson, SelfExciting, Hawkes or Steady.
+    claims: what each costs: a ClaimTable, a frozen scipy.stats law, or a list of observed amounts.
+    u: the capital, a head.
+    c: the premium per unit of time, a head.
+    horizon: the length of the contract.
+    customers: the size of the pool. They are independent, and R_t is their average wealth.
+
+    The methods that simulate take `n_paths` independent contracts, and one `seed` always gives one answer.
+    To vary a model, use dataclasses.replace(model, u=20).
+    """
 
     arrivals: Arrivals
-    claims: Any  # a ClaimTable, a scipy.stats law, or observed amounts
+    claims: Any
     u: float
     c: float
     horizon: float
@@ -487,10 +600,12 @@ class RiskModel:
         return self.c / cost - 1 if cost else math.inf
 
     def mean(self, t: ArrayLike) -> Any:
+        """The exact mean of the wealth at time t, a number or an array. A path goes on after ruin."""
         t = _numbers("t", t)
         return self.u + self.c * t - np.where(t > 0, _moment(self.claims, "mean"), 0) * self.arrivals.mean(t)
 
     def variance(self, t: ArrayLike) -> Any:
+        """The exact variance of the wealth at time t."""
         t = _numbers("t", t)
         m, v = (np.where(t > 0, _moment(self.claims, name), 0) for name in ("mean", "variance"))  # no 0 × inf at t = 0
         return (v * self.arrivals.mean(t) + m**2 * self.arrivals.variance(t)) / self.customers
@@ -507,15 +622,14 @@ class RiskModel:
 
     def _paid(self, real: Array, rng: Generator) -> Array:
         """Claims so far, per customer. Each path is summed in its own row, out of a huge claim's reach."""
-        law, n, costs = self.claims, int(np.count_nonzero(real)), np.zeros(real.shape)
-        with np.errstate(over="ignore"):  # a claim beyond 1e308 is inf, and ruins its own path
-            drawn = np.asarray(law.rvs(size=n, random_state=rng) if hasattr(law, "rvs") else law.sample(n, rng=rng))
-            costs[real] = drawn + law.support()[0] % 1 if drawn.dtype.kind == "i" else drawn  # rvs drops loc's fraction
+        costs = np.zeros(real.shape)
+        costs[real] = _draw_costs(self.claims, int(np.count_nonzero(real)), rng)
+        with np.errstate(over="ignore"):
             return np.divide(costs.cumsum(axis=1, out=costs), self.customers, out=costs)
 
     def _batches(self, first: int, n: int, seed: int) -> Iterator[_Batch]:
         """Simulate the block of paths first, ..., first + n - 1, on a random stream of its own."""
-        rng = Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=[first])))
+        rng = _stream(seed, first)
         copies, horizon = n * self.customers, self.horizon
         owner, time = self.arrivals.sample(horizon, copies, rng)
         if time.size and not (0 < time.min() <= time.max() <= horizon and 0 <= owner.min() <= owner.max() < copies):
@@ -539,7 +653,9 @@ class RiskModel:
         past = self.arrivals._past if isinstance(self.arrivals, Steady) else 0  # its claims are simulated too
         per_path = float(self.arrivals.mean(past + self.horizon)) * self.customers
         _limit(per_path, MAX_PER_PATH, "claims on one path", "customers, horizon or the claim rate")
-        _limit(n_paths * per_path, most, "claims", "n_paths, customers or horizon")
+        kept = float(self.arrivals.mean(self.horizon)) * self.customers
+        _limit(n_paths * kept, most, "claims", "n_paths, customers or horizon")
+        _limit(n_paths * per_path, MAX_CLAIMS, "claims, with the warm-up's,", "n_paths, customers or horizon")
         size = max(1, int(BLOCK / max(per_path, BLOCK / 2**16)))  # at most 2¹⁶ paths in a block
         blocks = [self._batches(first, min(size, n_paths - first), seed) for first in range(0, n_paths, size)]
         return _in_order(read, blocks, n_paths * per_path)
@@ -564,12 +680,12 @@ class RiskModel:
         return Estimate.proportion(self.capital_needed(n_paths, seed) > self.u)
 
     def required_capital(self, target: float, n_paths: int = 100_000, seed: int = 1) -> Estimate:
-        """The least u for which the ruin probability is at most `target`."""
+        """The least u for which the ruin probability is at most `target`, such as 0.005."""
         check("target", target, below=1)
         return Estimate.quantile(self.capital_needed(n_paths, seed), target, overwrite=True)
 
     def required_premium(self, target: float, n_paths: int = 100_000, seed: int = 1) -> Estimate:
-        """The least c for which the ruin probability is at most `target`."""
+        """The least c, per unit of time, for which the ruin probability is at most `target`, such as 0.01."""
         check("target", target, below=1)
         return Estimate.quantile(self.premium_needed(n_paths, seed), target, overwrite=True)
 
@@ -587,13 +703,19 @@ class RiskModel:
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Simulated paths. The arrays have one entry per claim; a path's claims stand together, in time order."""
+    """`n_paths` simulated contracts of a `model`, as model.sample() and same_customers() return them.
+
+    The arrays have one entry per claim, and a path's claims stand together, in time order.
+    path: the path that the claim belongs to, from 0 to n_paths - 1.
+    times: when it came.
+    paid: the cost of that path's claims up to this one, a head.
+    """
 
     model: RiskModel
     n_paths: int
     path: Array
     times: Array
-    paid: Array  # the path's claims so far, per customer
+    paid: Array
 
     def counts(self, t: ArrayLike) -> Array:
         """The number of claims in [0, t] (a pool's total), with shape (n_paths, len(t))."""
@@ -633,7 +755,7 @@ class Paths:
 
 
 def cached_sample(model: RiskModel, n_paths: int, seed: int = 1) -> Paths:
-    """model.sample(n_paths, seed) for a panel: a change of u or c alone reuses the claims, which are read-only."""
+    """model.sample(n_paths, seed), remembered: a change of u or c alone reuses the claims, which are read-only."""
     arrivals = model.arrivals.arrivals if type(model.arrivals) is Steady else model.arrivals
     if type(arrivals) not in (Poisson, Hawkes, SelfExciting) or type(model.claims) is not ClaimTable:
         return model.sample(n_paths, seed)  # anything else may have changed since the last call
@@ -642,6 +764,85 @@ def cached_sample(model: RiskModel, n_paths: int, seed: int = 1) -> Paths:
     return replace(paths, model=model)
 
 
+# ---- The same customers at every parameter ---------------------------------------------------------------------------
+
+
+def _lowest_first(area: float, copies: int, rng: Generator) -> tuple[Array, Array]:
+    """A Poisson measure on the customers' rectangles, laid end to end on (0, copies], each of that area.
+    Return each point's place, and the area under it. A greater area only reads further along the stream."""
+    mean = area * copies
+    _limit(mean, MAX_KEPT, "points of the Poisson measure", "n_paths, customers, horizon, mu or alpha")
+    gaps, places = rng.random((int(mean + 10 * mean**0.5 + 50), 2)).T  # too few once in 10²⁰ times
+    under = np.cumsum(-np.log1p(-gaps)) / copies
+    return (1 - places[under <= area]) * copies, under[under <= area]
+
+
+def _parents_in_reach(p: SelfExciting, T: float, copies: int, seed: int, steady: bool) -> tuple[Array, Array]:
+    """The place of each point of the band above μ, and its number of parents. Time is counted in horizons."""
+    x, under = _lowest_first(p.alpha * T, copies, _stream(seed, 1))
+    owner = np.ceil(x) - 1
+    since = x - owner - np.log(p.alpha * T / under) / (p.beta * T)  # a point at height h looks back log(α/h)/β
+    parents = np.zeros(x.size, int)
+    for k in range(64 if steady else 1):  # the contract, then the past in stretches that double
+        start, length = 1 - 2**k, max(1, 2**k // 2)
+        reach = np.flatnonzero(since < start + length)
+        if not reach.size:
+            break
+        strip = np.sort(_lowest_first(p.mu * T * length, copies, _stream(seed, 0, k))[0])
+        first, last = (owner[reach] + np.clip((t[reach] - start) / length, 0, 1) for t in (since, x - owner))
+        parents[reach] += np.searchsorted(strip, last) - np.searchsorted(strip, first)
+    return x, parents
+
+
+def _first_costs(law: Any, n: int, rng: Generator) -> Array:
+    """The first n costs of a stream. They are drawn in fixed lots, or for some laws they would depend on n."""
+    return np.concatenate([_draw_costs(law, 64 * 2**k, rng) for k in range((n // 64 + 1).bit_length())])[:n]
+
+
+def same_customers(model: RiskModel, n_paths: int, seed: int = 1) -> Paths:
+    """Paths with the law of model.sample(n_paths), thinned from one Poisson measure that no parameter moves.
+
+    model: its arrivals must be Poisson or SelfExciting, or Steady of those.
+
+    Keep the seed, n_paths, the pool's size, the horizon and the claim law. Then raising mu or alpha, lowering beta,
+    or going from Poisson(mu) to "distinct", "pairs", "doubled" and Steady only adds claims: each earlier one stays,
+    with its date and its cost. So two results differ by the parameter's effect, and not by new noise.
+    """
+    n_paths, seed = check("n_paths", n_paths, whole=True), check("seed", seed, zero=True, whole=True)
+    p = model.arrivals.arrivals if type(model.arrivals) is Steady else model.arrivals
+    p = SelfExciting(p.rate, alpha=0, beta=1) if type(p) is Poisson else p
+    if type(p) is not SelfExciting:
+        raise ValueError(f"arrivals must be Poisson or SelfExciting to be thinned in one band, not {type(p).__name__}.")
+    T, copies = model.horizon, n_paths * model.customers
+    _limit(copies, MAX_PATHS, "customers in all", "n_paths or customers")
+    _limit(copies * float(model.arrivals.mean(T)), MAX_KEPT, "claims", "n_paths, customers or horizon")
+    band, parents = _parents_in_reach(p, T, copies, seed, steady=type(model.arrivals) is Steady)
+    repeats = np.minimum(parents, 1) if p.counting == "distinct" else p._kappa * parents
+
+    places = [_lowest_first(p.mu * T, copies, _stream(seed, 0, 0))[0]]
+    costs = [_first_costs(model.claims, places[0].size, _stream(seed, 2, 0))]
+    points, k = np.arange(band.size), 1
+    while (points := points[repeats[points] >= k]).size:  # the k-th claims of the band's points have their own stream
+        places.append(band[points])
+        costs.append(_first_costs(model.claims, int(points[-1]) + 1, _stream(seed, 2, k))[points])
+        k += 1
+    return _as_paths(model, n_paths, np.concatenate(places), np.concatenate(costs))
+
+
+def _as_paths(model: RiskModel, n_paths: int, places: Array, costs: Array) -> Paths:
+    owner = np.ceil(places).astype(np.intp) - 1
+    path, times = owner // model.customers, (places - owner) * model.horizon
+    order = np.lexsort((times, path))
+    path, paid, step = path[order], costs[order].astype(float), 1
+    with np.errstate(over="ignore"):
+        while (same := path[step:] == path[:-step]).any():  # sums within each path, out of a huge claim's reach
+            paid[step:] += np.where(same, paid[:-step], 0)
+            step *= 2
+    return Paths(model, n_paths, path, times[order], paid / model.customers)
+
+
+# ---- The notebooks' insurers -----------------------------------------------------------------------------------------
+
 TWO_POINT = ClaimTable([1, 5], [0.3, 0.7])
 HEALTH_CLAIMS = ClaimTable([0, 7, 30, 120, 240, 500, 1450], [0.30, 0.35, 0.17, 0.08, 0.06, 0.03, 0.01])
 
@@ -649,12 +850,16 @@ HEALTH_CLAIMS = ClaimTable([0, 7, 30, 120, 240, 500, 1450], [0.30, 0.35, 0.17, 0
 def health(
     mu: float = 3 / 365, alpha: float = 0.03, beta: float = 0.06, u: float = 10, c: float = 0.752697, **changes: Any
 ) -> RiskModel:
-    """The health insurer of notebook 04, in days and euros. `changes` sets any other field of the model."""
+    """One customer of notebook 4's health insurer, for a year, in days and euros.
+
+    It counts pairs, and c is the premium set at day 120, as in the report that the insurer comes from.
+    `changes` sets any other field of the RiskModel, as in health(customers=1000).
+    """
     return replace(RiskModel(SelfExciting(mu, alpha, beta), HEALTH_CLAIMS, u, c, horizon=365), **changes)
 
 
 def excited_kinds(mu: float = 3 / 365, alpha: float = 0.03, beta: float = 0.06) -> dict[str, Any]:
-    """The four processes that one base rate and one kernel define, by name."""
+    """The four processes that one base rate and one kernel define, by name: pairs, doubled, distinct and Hawkes."""
     countings = {name: SelfExciting(mu, alpha, beta, name) for name in ("pairs", "doubled", "distinct")}
     return countings | {"Hawkes": Hawkes(mu, alpha, beta)}
 
@@ -665,9 +870,11 @@ def matched_poisson(model: RiskModel) -> RiskModel:
 
 
 def many(n_paths: float, effort: float) -> int:
-    """That many paths, times a notebook's effort, but enough to see a tail."""
+    """n_paths times a notebook's `effort`, but at least 500, so that a tail can be seen."""
     return max(500, round(n_paths * check("effort", effort)))
 
+
+# ---- Figures and tables ----------------------------------------------------------------------------------------------
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. ACCENT and SKY never name a model.
 COLOURS = {"Poisson": "#555555", "pairs": "#0072B2", "doubled": "#D55E00", "distinct": "#009E73", "Hawkes": "#CC79A7"}
@@ -684,7 +891,10 @@ def use_style() -> None:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markdown:
-    """A rendered table. Floats get five significant digits, or seven from 10⁵ up; strings stand as they are."""
+    """A rendered table, to end a cell with: table(["name", "value"], [("one", 1.0), ("two", 2.0)]).
+
+    Floats get five significant digits, or seven from 10⁵ up. Strings stand as they are, and may hold Markdown.
+    """
     lines = [header, [":--"] + ["--:"] * (len(header) - 1), *rows]
     cells = [[f"{x:,.{5 if abs(x) < 1e5 else 7}g}" if isinstance(x, float) else str(x) for x in row] for row in lines]
     text = "\n".join("| " + " | ".join(line) + " |" for line in cells)
@@ -707,8 +917,16 @@ def compare(rows: Iterable[tuple[str, Any, Estimate]], header: Sequence[str] = (
     return table([*header, "gap (s.e.)"], lines)
 
 
+# ---- Slider panels ---------------------------------------------------------------------------------------------------
+
+
 class Slider(NamedTuple):
-    """A slider's label, where it starts, and its other stops. Any other number can be typed beside it."""
+    """One control of a Panel, such as Slider("u (€)", 10, [0, 5, 20]).
+
+    label: the text beside it.
+    start: where it starts.
+    values: its other stops. Any other number can be typed beside it.
+    """
 
     label: str
     start: float
@@ -716,7 +934,8 @@ class Slider(NamedTuple):
 
 
 class Choice(Slider):
-    """The same for a drop-down list, such as Choice("counting", "pairs", ["doubled", "distinct"])."""
+    """A drop-down list in a Panel, with its label, its start and its other values:
+    Choice("counting", "pairs", ["doubled", "distinct"])."""
 
 
 HEALTH_SLIDERS = {
@@ -729,7 +948,10 @@ HEALTH_SLIDERS = {
 
 
 def health_sliders(**starts: float) -> dict[str, Slider]:
-    """Those of HEALTH_SLIDERS that are named, started at these values and with their stops scaled to match."""
+    """Sliders for a Panel, from any of mu, alpha, beta, u and c: health_sliders(alpha=0.03, u=10).
+
+    Each starts at the value given, and has the stops of HEALTH_SLIDERS, scaled to match.
+    """
     sliders = {}
     for name, start in starts.items():
         label, usual, stops = HEALTH_SLIDERS[name]
@@ -744,7 +966,13 @@ def _written(x: Any) -> str:
 
 
 class Panel(widgets.VBox):
-    """Controls above the figure that draw(**values) returns. The picture is an ordinary output, and so is saved."""
+    """Controls above a figure, which is redrawn at each move. End a cell with Panel(draw, sliders).
+
+    draw: returns a matplotlib Figure, given each control's value by name. A ValueError is shown as a sentence.
+    sliders: a Slider or a Choice for each of draw's arguments, such as {"u": Slider("u (€)", 10, [0, 5, 20])}.
+
+    The picture is an ordinary output, so the notebook is saved with it.
+    """
 
     def __init__(self, draw: Callable[..., Figure], sliders: Mapping[str, Slider]) -> None:
         self.draw, self._paused = draw, False
@@ -849,6 +1077,9 @@ class Panel(widgets.VBox):
     def _ipython_display_(self) -> None:
         display(self._controls._repr_mimebundle_() | {"text/plain": "For the sliders: Run All Cells."}, raw=True)
         self._outputs.append(display(self._still(), raw=True, display_id=True))
+
+
+# ---- A notebook's tools, as a module ---------------------------------------------------------------------------------
 
 
 def find_notebooks(folder: Path, number: int | None = None) -> dict[int, Path]:
