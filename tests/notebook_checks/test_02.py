@@ -1,5 +1,8 @@
 """Notebook 2: the expansion on clouds that nobody chose, and the panel beyond its stops."""
 
+from collections import Counter
+from itertools import pairwise
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -55,15 +58,43 @@ def test_the_advice():
     assert totals(nb, nb.mu, nb.alpha, nb.beta) == [24, 15, 14]
     _, pairs, distinct = totals(nb, nb.mu, nb.alpha, 2)
     assert pairs == distinct
-    _, pairs, distinct = totals(nb, 1, nb.alpha, nb.beta)
-    assert pairs > 1.5 * distinct
+    _, pairs, distinct = totals(nb, 3, nb.alpha, nb.beta)
+    assert pairs - distinct >= 10  # from 1
     assert len(set(totals(nb, nb.mu, 0, nb.beta))) == 1
     assert min(nb.sliders["beta"].values) > nb.alpha and max(nb.sliders["alpha"].values) < nb.beta
 
 
+def test_stepping_through_the_parents_shows_one_child_twice():
+    shown = Counter()
+    for number in range(1, len(nb.family) + 1):
+        (children,) = (line for line in nb.draw_step(number).axes[0].lines if line.get_label() == "its children")
+        shown.update(children.get_xdata())
+        plt.close("all")
+    assert sorted(shown.values()) == [1] * 7 + [2]
+
+
+@pytest.mark.parametrize("name", nb.sliders)
+def test_more_excitation_only_adds_claims(name):
+    starts, drawn = {key: slider.start for key, slider in nb.sliders.items()}, []
+    for value in sorted([starts[name], *nb.sliders[name].values], reverse=name == "beta"):
+        mu, alpha, beta = (starts | {name: value}).values()
+        drawn.append(nb.families(nb.cloud_for(mu, alpha)[0], mu, alpha, beta))
+    for counting in ("doubled", "pairs", "distinct"):
+        claims = [Counter(nb.event_times(family, counting)) for family in drawn]
+        assert all(fewer <= more for fewer, more in pairwise(claims)) and claims[0] < claims[-1]
+
+
+def test_the_panels_cloud_has_unit_intensity_on_both_sides_of_the_line():
+    assert nb.cloud_for(nb.mu, nb.alpha) == (nb.cloud, nb.M)
+    points, top = nb.cloud_for(40, 40)
+    counts, edges = np.histogram([theta for _, theta in points], [0, 20, 40, 60, top])
+    areas = nb.T * np.diff(edges)
+    assert counts.sum() == len(points) and np.all(np.abs(counts - areas) < 4 * np.sqrt(areas))
+
+
 def test_typed_values_lose_no_child():
-    t, theta = np.transpose(nb.cloud_reaching(40)[0])
     for mu, alpha, beta in [(1.5, 1, 1.25), (0.6, 7.3, 8), (5, 2, 2.5), (1e-6, 1, 2)]:
+        t, theta = np.transpose(nb.cloud_for(mu, 40)[0])
         delay = t - t[theta <= mu, None]
         is_child = (delay > 0) & (mu < theta) & (theta <= mu + alpha * np.exp(-beta * np.abs(delay)))
         children = np.array([2 * is_child.sum(), is_child.sum(), is_child.any(axis=0).sum()])
