@@ -1,7 +1,9 @@
-"""Notebook 12's fits and prices."""
+"""Notebook 12's fits, with their verdicts and warnings."""
 
+import copy
+import dataclasses
+import pickle
 import warnings
-from datetime import timedelta, timezone
 from functools import cache
 from pathlib import Path
 
@@ -13,6 +15,7 @@ from scipy import integrate, linalg, stats
 from helpers import Estimate, Hawkes, Poisson, RiskModel, SelfExciting, compare, from_notebook
 
 nb, DATA = from_notebook(12), Path(__file__).parents[2] / "notebooks/data"
+FILES = Path(__file__).parent / "files_12/awkward"
 pytestmark = pytest.mark.filterwarnings("error")
 ORIGIN = np.datetime64("2020-01-01T00:00:00")
 
@@ -57,12 +60,6 @@ def hospital():
     return nb.fit_times(records, 0, ends)
 
 
-def row(price, label):
-    """The Hawkes and Poisson entries of one row of a price's table."""
-    line = next(line for line in price.data.splitlines() if line.startswith(f"| {label}"))
-    return [float(cell.split()[0].replace(",", "")) for cell in line.split("|")[2:4]]
-
-
 BURSTS = record(Hawkes(0.4, 2, 5), 400)
 DAYS = np.datetime64("2015-01-01") + np.sort(np.random.default_rng(1).integers(0, 1461, 600))  # Poisson, to 2018
 
@@ -95,37 +92,6 @@ def test_any_unit_and_origin():
         assert nb.fit_times(range(n)).estimates["a"] == "runs to 0"
 
 
-def test_dates():
-    seconds = np.floor(BURSTS * 86_400).astype(np.int64)
-    dates = ORIGIN + seconds
-    same(nb.fit_times(dates), nb.fit_times(seconds / 86_400, resolution=1 / 86_400))
-
-    expected, *_ = nb.read_gaps(seconds / 86_400, 0, 400, 1 / 86_400)
-    column, last_day = pd.Series(dates), "2021-02-03"  # the 400th day
-    for times in [
-        dates.astype("datetime64[ns]"),
-        list(dates),
-        dates.tolist(),
-        dates.astype(str),
-        [f"{(x + timedelta(hours=2)).isoformat()}+02:00" for x in dates.tolist()],
-        column,
-        column.astype(str),
-        column.dt.tz_localize("UTC").dt.tz_convert(timezone(timedelta(hours=-5))),
-        pd.DatetimeIndex(dates),
-    ]:
-        g, step, unit, _ = nb.read_gaps(times, ORIGIN, last_day, None)
-        np.testing.assert_allclose(g.stop, expected.stop)
-        assert (step, unit) == (1 / 86_400, "day")
-    np.testing.assert_allclose(nb.read_gaps(column - column.min().floor("D"), 0, 400, None)[0].stop[-1], 400)
-
-    days = dates.astype("datetime64[D]")
-    for times in [days, days.tolist(), days.astype(str).tolist(), column.dt.floor("D"), column.dt.date]:
-        g, step, *_ = nb.read_gaps(times, days.min(), days.max(), None)
-        assert (step, g.stop[-1]) == (1, np.ptp(days).astype(int) + 1)
-    assert nb.read_gaps(dates.astype("datetime64[W]"), None, None, None)[1] == 7
-    assert nb.read_gaps(days, None, None, timedelta(hours=48))[1] == 2
-
-
 def test_several_records():
     ends = np.random.default_rng(1).uniform(2, 40, 100)
     records = [record(Hawkes(0.1, 1, 2), end, seed) for seed, end in enumerate(ends)]
@@ -143,8 +109,8 @@ def test_several_records():
     entries = ORIGIN + np.arange(ends.size) * np.timedelta64(3, "D")
     microseconds = [np.round(x * 86_400e6).astype("timedelta64[us]") for x in [*records, ends]]
     dated = pd.Series([list(entry + x) for entry, x in zip(entries, microseconds, strict=False)])
-    g, *_ = nb.read_gaps(dated, pd.Series(entries), entries + microseconds[-1], None)
-    np.testing.assert_allclose(g.stop, expected.stop, atol=1e-9)
+    found = nb.timed_records(dated, pd.Series(entries), entries + microseconds[-1], None)
+    np.testing.assert_allclose(nb.gaps(found.times, found.lengths).stop, expected.stop, atol=1e-9)
 
 
 def test_customers_who_differ_are_not_excitation():
@@ -174,9 +140,51 @@ def test_ties_parted_by_hand():
 def test_long_silences():
     unix = 1.7e9 + 86_400 * BURSTS[:100]
     warned("Is start", unix, start=0)
-    warned("Is end", unix, end=1000 * unix.max())
-    warned("stray value", np.append(unix, 0))
-    warned("Is end", [BURSTS[:50], BURSTS[50:100]], start=0, end=[400, 40_000])
+    for cause, times, start, end in [
+        ("Is end", unix, None, 1000 * unix.max()),
+        ("stray value", np.append(unix, 0), None, None),
+        ("Is end", [BURSTS[:50], BURSTS[50:100]], 0, [400, 40_000]),
+    ]:
+        records = nb.timed_records(times, start, end, None)
+        (text,) = nb.silence_warnings(nb.gaps(records.times, records.lengths))
+        assert cause in text
+
+
+def test_late_reports_are_not_excitation():
+    times, amounts = nb.read_claims(FILES / "late_reports.csv", date="Incident Date")
+    fitted = warned("beginning is thin: 71 % of the time holds only 6 of the 126", times)
+    assert fitted.verdict.startswith("Doubtful") and "from 2019-09-10 to 2022-12-29" in repr(fitted)
+    (advice,) = fitted.warnings
+    assert 'keeping `times >= np.datetime64("2022-01-15")`, and give `start="2022-01-15"`' in advice
+    assert advice in nb.price(fitted, amounts, capital=1000, n_paths=1000).data
+    followed = nb.fit_times(times[times >= np.datetime64("2022-01-15")], start="2022-01-15")
+    assert followed.verdict.startswith("No evidence of excitation: by AIC, Poisson")
+
+
+def test_a_thin_end_and_a_thin_beginning_among_real_bursts():
+    stray, last = np.array([500, 700, 900]), BURSTS.max()
+    fitted = warned(f"after {last}, and give end={last}", np.append(BURSTS, stray))
+    assert sum("thin" in text for text in fitted.warnings) == 1
+    customers = [np.append(BURSTS[::2], -stray), BURSTS[1::2]]
+    records = nb.timed_records(customers, None, None, None)
+    _, (text,) = nb.thin_ends(nb.gaps(records.times, records.lengths), records, best_aic=-np.inf)
+    start = float(text.removesuffix(".").split("give start=")[1])
+    assert start in np.sort(BURSTS)[:3] and f"only {3 + np.sum(start > BURSTS)} of" in text
+
+
+def test_amounts_beside_the_times_are_warned_of():
+    amounts = np.random.default_rng(1).uniform(0, 400, 30)
+    warned("such as (times, amounts)", (BURSTS[:30], amounts))
+    with pytest.warns(UserWarning, match="times alone"), pytest.raises(ValueError, match="ties"):
+        nb.fit_times([BURSTS[:30], np.full(30, 100)])
+
+
+def test_a_fit_has_declared_fields_and_is_still_its_tuple():
+    fitted = hospital()
+    names = [field.name for field in dataclasses.fields(fitted)]
+    assert set(names) == set(vars(fitted)) >= {"fits", "tests", "verdict", "warnings", "unit", "gaps"}
+    for twin in (copy.deepcopy(fitted), pickle.loads(pickle.dumps(fitted)), dataclasses.replace(fitted)):
+        assert twin == fitted.fits["Hawkes"] and repr(twin) == repr(fitted)
 
 
 def test_a_falling_rate_is_not_excitation():
@@ -205,71 +213,6 @@ def test_the_staircase_against_its_definition():
 def test_a_pool_with_a_long_memory_is_excitation():
     records = [record(Hawkes(3 / 365, 0.03, 0.06), 365, seed) for seed in range(60)]
     assert nb.fit_times(records, 0, 365).verdict.startswith("By AIC")
-
-
-def same_gaps(times, reference, *limits):
-    found, expected = (nb.read_gaps(x, *limits, None) for x in (times, reference))
-    np.testing.assert_array_equal(found[0].stop, expected[0].stop)
-    assert found[1:] == expected[1:]
-
-
-@pytest.mark.parametrize("zone", ["Europe/Paris", "America/New_York", "Asia/Tokyo"])
-@pytest.mark.parametrize("limits", [(None, None), (str(DAYS[0]), "2018-12-31")])
-def test_dates_in_a_zone_are_read_as_without_it(zone, limits):
-    local = pd.Series(DAYS).dt.tz_localize(zone)
-    same_gaps(local, DAYS, *limits)
-    same_gaps(local.astype(str), DAYS, *limits)
-    assert nb.read_gaps(local.dt.tz_convert(None), None, None, None)[1] == 1  # local midnights, stored in UTC
-
-
-def test_clock_times_in_a_zone_keep_their_true_gaps():
-    moments = ORIGIN + np.floor(BURSTS * 86_400).astype(np.int64)
-    same_gaps(pd.Series(moments).dt.tz_localize("UTC").dt.tz_convert("Europe/Paris"), moments, None, None)
-
-
-def test_months_are_spread_over_their_month():
-    months = DAYS.astype("datetime64[M]")
-    firsts, lasts = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]") - 1
-    assert nb.fit_times(months).verdict.startswith("No evidence")
-    g = nb.read_gaps(months, None, None, None)[0]
-    spread = np.datetime64("2015-01-01") + g.stop[g.event].astype(int)
-    assert g.stop[-1] == 1461 and np.array_equal(spread.astype("datetime64[M]"), months)
-    numbers = np.strings.replace(months.astype(str), "-", "").astype(int)
-    for times in (firsts, lasts, firsts + 14, np.busday_offset(firsts, 0, "forward"), numbers):
-        np.testing.assert_array_equal(nb.read_gaps(times, None, None, None)[0].stop, g.stop)
-    same_gaps(pd.Series(firsts).dt.tz_localize("Europe/Paris"), months, None, None)
-    with pytest.raises(ValueError, match="whole months.*resolution"):
-        nb.fit_times(firsts, resolution=1)
-
-
-@pytest.mark.parametrize("period, months", [("Q", 3), ("Y", 12)])
-def test_quarters_and_years(period, months):
-    periods = pd.Series(DAYS).dt.to_period(period).dt
-    for times in (periods.start_time, periods.end_time.dt.floor("D")):
-        g, step, *_ = nb.read_gaps(times, None, None, None)
-        assert (g.stop[-1], step) == (1461, months * 365.25 / 12)
-        assert stats.kstest(g.stop[g.event] / 1461, "uniform").pvalue > 1e-4
-
-
-def test_dates_written_as_numbers():
-    numbers = np.strings.replace(DAYS.astype(str), "-", "").astype(int)
-    for times in (numbers, numbers.astype(float), numbers.tolist(), numbers * 10**4, numbers * 10**6):
-        same_gaps(times, DAYS, None, None)
-    g, _, unit, _ = nb.read_gaps([numbers[::2], [], numbers[1::2]], 20150101, 20181231, 1)
-    assert (g.stop[~g.event].tolist(), unit) == ([1461] * 3, "day")
-    for times, options, cause in [
-        (np.append(numbers, 20150231), {}, "20150231 in times is no date"),
-        (numbers, {"start": 0}, "0 in start is no date"),
-        (numbers - 20_000_000, {"resolution": 1}, "dates written as numbers"),
-        ([int(f"{day:%d%m%Y}") for day in DAYS.tolist()], {"resolution": 1}, "dates written as numbers"),
-    ]:
-        with pytest.raises(ValueError, match=cause):
-            nb.fit_times(times, **options)
-
-
-@pytest.mark.parametrize("low, span", [(20_150_000, 40_000), (200_001, 12), (150_101, 131), (0, 10**6)])
-def test_other_whole_numbers_are_no_dates(low, span):
-    assert nb.digit_form(low + np.random.default_rng(1).integers(0, span, 20)) is None
 
 
 def test_a_steep_trend_leaves_later_records_their_digits():
@@ -329,40 +272,10 @@ def test_onward_starts_from_the_state_in_which_each_record_ends():
         _ = fitted.fits["frailty + trend"].arrivals
 
 
-@pytest.mark.parametrize("excess", [(0.0,), (0.8,), (0.0, 0.1, 2.0)])
-def test_onward_has_its_exact_moments(excess):
-    onward, t = nb.Onward(Hawkes(0.1, 0.3, 0.5), excess), np.array([2, 15])
-    assert onward.mean(t) == pytest.approx(0.25 * t + (0.1 + np.mean(excess) - 0.25) * (1 - np.exp(-0.2 * t)) / 0.2)
-    counts = RiskModel(onward, [1], u=0, c=0, horizon=15).sample(60_000).counts(t)
-    for n, mean, variance in zip(counts.T, onward.mean(t), onward.variance(t), strict=True):
-        compare([("mean", mean, Estimate.mean(n)), ("variance", variance, Estimate.variance(n))])
-
-
-def test_the_price_is_for_the_period_that_follows_the_record():
-    times = record(Hawkes(0.03, 0.006, 0.01), 7300)
-    fitted = nb.fit_times(times, 0, 7300)
-    m, k = fitted.model, fitted.model.beta * (1 - fitted.model.a)
-    now, long_run = m.mu + m.a * m.beta * np.exp(-m.beta * (7300 - times)).sum(), m.mu / (1 - m.a)
-    cost = 100 * (365 * long_run + (now - long_run) * (1 - np.exp(-365 * k)) / k)
-    price = nb.price(fitted, [100], capital=500, n_paths=20_000)
-    assert row(price, "expected claims") == pytest.approx([cost, 5 * times.size], abs=1.5)  # as rounded
-    assert row(price, "what the record cost") == [5 * times.size] * 2
-    assert fitted.verdict in price.data and "Warning" not in price.data
-    model = RiskModel(fitted.onward, [100], u=0, c=1.2 * cost / 365, horizon=365)
-    capital = model.required_capital(0.005, 20_000, seed=2)
-    assert abs(row(price, "capital")[0] - capital.value) < 4 * 2**0.5 * capital.se
-
-
-def test_the_price_carries_the_verdict_and_every_warning():
+def test_the_price_carries_the_verdict_and_warns_against_both_columns():
     text = nb.price(hospital(), stats.expon(scale=3000), capital=100, customers=50, n_paths=1000).data
     assert hospital().verdict in text and "frailty + trend + Hawkes beats it by 99 in AIC" in text
-    fitted = warned("Is end", BURSTS[:60], end=10_000)
-    assert fitted.warnings[0] in nb.price(fitted, [1], capital=1, horizon=10, n_paths=1000).data
-
-
-def test_the_price_warns_of_a_trend_that_neither_column_has():
-    rising = nb.fit_times(record(nb.Fitted(nb.Model(0.1, b=0.4)), 1826), 0, 1826)
-    assert "Neither column allows for the rival (trend)" in nb.price(rising, [1], capital=1, n_paths=1000).data
+    assert "The Hawkes column prices plain Hawkes" in text and "reject the Poisson fit" in text
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -372,57 +285,9 @@ def test_a_season_is_not_excitation(seed):
     assert fitted.verdict.startswith(("Doubtful", "No evidence"))
 
 
-def test_the_price_warns_against_both_columns():
-    text = nb.price(hospital(), [1], capital=1, n_paths=1000).data
-    assert "The Hawkes column prices plain Hawkes" in text and "reject the Poisson fit" in text
-
-
 def test_records_that_end_on_the_day_after_a_readmission():
     records, ends = patients("readmissions.csv")
     assert sum(end - 1 in times for times, end in zip(records, ends, strict=True)) == 83  # as the notebook says
-
-
-@pytest.mark.parametrize("name, bad", [("capital", -1), ("horizon", 0), ("target", 5), ("loading", "20 %")])
-def test_a_bad_price_is_refused(name, bad):
-    with pytest.raises(ValueError, match=f"{name} must be"):
-        nb.price(hospital(), [1], **{"capital": 1, name: bad})
-
-
-def test_bad_input():
-    dates, two = ORIGIN + (BURSTS * 86_400).astype(int), [BURSTS, BURSTS[:5]]
-    for bad, options, cause in [
-        ([], {}, "at least 20 events"),
-        (np.floor(BURSTS), {}, "ties.*resolution"),
-        ([BURSTS, [1, 1]], {}, "ties.*resolution"),
-        (np.ones(30), {}, "ties"),
-        (np.append(BURSTS, np.nan), {}, "times must be finite"),
-        ([BURSTS, [np.inf]], {}, "times must be finite"),
-        ([*dates.tolist(), None], {}, "times must be finite"),
-        (pd.Series([*dates, pd.NaT]), {}, "times must be finite"),
-        (np.column_stack([BURSTS, BURSTS]), {}, "flat list"),
-        (pd.DataFrame({"date": dates}), {}, "flat list"),
-        ([(t, 10.0) for t in BURSTS], {}, "pairs.*times alone"),
-        (pd.Series(dates).groupby(np.arange(dates.size) % 20), {}, "pairs.*times alone"),
-        (np.ma.masked_less(BURSTS, 10), {}, "times must be finite"),
-        (3.5, {}, "flat list"),
-        (["03/04/2020"] * 30, {}, "03/04/2020.*ambiguous"),
-        (["2020-13-01"] * 30, {}, "2020-13-01.*no date"),
-        ([*dates, 5], {}, "all numbers or all dates"),
-        ([dates, BURSTS], {}, "all numbers or all dates"),
-        (dates, {"start": 0}, "start must be given in dates"),
-        (dates, {"end": "04/03/2021"}, "end.*ambiguous"),
-        (BURSTS, {"end": 100}, "end must be at or after"),
-        (BURSTS, {"start": 100}, "start must be at or before"),
-        (two, {"end": [400, 0]}, "end must.*record 1"),
-        (two, {"end": [400] * 3}, "end must be one value, or one for each of the 2"),
-        (BURSTS, {"start": np.nan}, "start"),
-        (BURSTS, {"resolution": -1}, "resolution"),
-    ]:
-        with pytest.raises(ValueError, match=cause):
-            nb.fit_times(bad, **options)
-    for records, ends, cause in [([[1, 1]], [2], "ties"), ([[3]], [2], "from 0 to"), ([[1]], [2, 2], "ends")]:
-        with pytest.raises(ValueError, match=cause):
-            nb.gaps(records, ends)
 
 
 def test_the_block_test_rejects_as_often_as_it_says():

@@ -1,6 +1,8 @@
-"""Notebook 12's read_claims. files_12/ holds one table of six claims, saved in many ways."""
+"""claims_csv.py, and the claims_rows.py, claims_columns.py and claims_cells.py under it, through read_claims.
 
-import sys
+files_12/ holds one table of six claims, saved in many ways. In files_12/awkward/ each made-up file has one fault.
+"""
+
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,8 @@ import pytest
 from helpers import from_notebook
 
 nb, ROOT = from_notebook(12), Path(__file__).parents[2]
+AWKWARD = Path(__file__).parent / "files_12/awkward"
+pytestmark = pytest.mark.filterwarnings("error")
 DAYS = ["2020-01-03", "2020-01-14", "2020-02-05", "2020-02-27", "2020-03-10", "2020-12-31"]
 AMOUNTS = [1683.75, 20.5, 173, 12500.4, 461.2, 87.25]
 FRANCE = "Sinistres réglés;;\r\n;;\r\nN° de police;Date de survenance;Coût\r\n17;03/01/2020;1\xa0683,75\xa0€\r\n;;\r\n"
@@ -28,7 +32,7 @@ def read(tmp_path):
     return read
 
 
-@pytest.mark.parametrize("path", sorted((Path(__file__).parent / "files_12").iterdir()), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(AWKWARD.parent.glob("*.csv")), ids=lambda path: path.stem)
 def test_every_way_of_saving_gives_the_same_claims(path):
     times, amounts = nb.read_claims(path)
     assert (times.astype(str).tolist(), amounts.tolist()) == (DAYS, AMOUNTS)
@@ -158,14 +162,14 @@ def test_one_line_settles_a_column(read):
 @pytest.mark.parametrize(
     "rows, cause",
     [
-        ("n/a,n/a\n2020-01-03,5", "Line 2: 'n/a' is not a date"),
-        (",EUR\n2020-01-03,5", "Line 2: '' is not a date.*units"),
+        ("n/a,n/a\n2020-01-03,5", "1 of the 2 rows: 'n/a' in 'amount' on line 2"),
+        (",EUR\n2020-01-03,5", "Line 2: 'EUR' is not an amount.*units"),
         ("2020-01-03,5\n\n2020-02-30,5", "Line 4: '2020-02-30' is not a date"),
         ("2020-01-03,5\nTotal,5", "Line 3: 'Total' is not a date.*total"),
-        ("2020-01-03,\n2020-01-04,5", "Line 2: '' is not an amount"),
-        ("2020-01-03,5\n2020-01-04", "Line 3: '' is not an amount"),
+        ("2020-01-03,\n2020-01-04,5", "'' in 'amount' on line 2"),
+        ("2020-01-03,5\n2020-01-04", "'' in 'amount' on line 3"),
         ("2020-01-03,5\n2020-01-04,5k", "Line 3: '5k' is not an amount"),
-        ("2020-01-03,NaN", "Line 2: 'NaN' is not an amount"),
+        ("2020-01-03,NaN", "'NaN' in 'amount' on line 2"),
         ("2020-01-03,1e999", "Line 2.*finite.*1e999"),
         ("2020-01-03,(5.50)", r"Line 2.*negative.*\(5.50\)"),
         ("2020-01-03,-€5", "Line 2.*negative"),
@@ -184,9 +188,18 @@ def test_a_bad_cell_is_named_by_line_and_value(read, rows, cause):
         read(f"date,amount\n{rows}\n")
 
 
-def test_stray_quotes_swallow_no_claim(read):
+@pytest.mark.parametrize(
+    "text",
+    [
+        'date,amount,note\n2020-01-03,5,"roof\n2020-01-04,6,pipe of 5"\n2020-01-05,7,\n',
+        'note,date,amount\n"roof,2020-01-03,5\npipe of 5",2020-01-04,6\n',
+        'note,date,amount\n"roof,,5\npipe of 5",2020-01-04,6\n',
+        'date,note,amount\n2020-01-03,"roof,5\n2020-01-04,pipe of 5",6\n',
+    ],
+)
+def test_stray_quotes_swallow_no_claim(read, text):
     with pytest.raises(ValueError, match="Line 2.*quotation"):
-        read('date,amount,note\n2020-01-03,5,"roof\n2020-01-04,6,pipe of 5"\n2020-01-05,7,\n')
+        read(text)
 
 
 @pytest.mark.parametrize(
@@ -195,6 +208,7 @@ def test_stray_quotes_swallow_no_claim(read):
         ({"amount": "cost"}, "No column is named 'cost'.*Paid"),
         ({"amount": "date"}, "two columns"),
         ({"dayfirst": "yes"}, "dayfirst must be"),
+        ({"skip_missing": "yes"}, "skip_missing must be"),
         ({"decimal": ";"}, "decimal must be"),
         ({"encoding": "ascii"}, "encoding='ascii'"),
     ],
@@ -205,19 +219,69 @@ def test_bad_arguments(read, options, cause):
 
 
 def test_files_that_are_no_table(read, tmp_path):
-    for text, cause in [("", "empty"), ("PK\x03\x04", "save its table as CSV"), (" " * (nb.MAX_FILE + 1), "limit")]:
+    for text, cause in [("", "empty"), ("PK\x03\x04", "save its table as CSV"), (" " * (20_000_001), "limit")]:
         with pytest.raises(ValueError, match=cause):
             read(text)
     with pytest.raises(FileNotFoundError, match="missing.csv"):
         nb.read_claims(tmp_path / "missing.csv")
 
 
-def test_from_a_file_to_a_price_in_another_folder(tmp_path, monkeypatch):
-    days = np.datetime64("2020-01-01") + np.random.default_rng(1).integers(0, 730, 60)
-    (tmp_path / "mine.csv").write_text("".join(f"{day:%d/%m/%Y};100\n" for day in days.tolist()))
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delitem(sys.modules, nb.__name__)  # put back after the test
-    tools = from_notebook.__wrapped__(12)  # loaded afresh, past the cache
-    times, amounts = tools.read_claims("mine.csv")
-    price = tools.price(tools.fit_times(times, "2020-01-01", "2021-12-30"), amounts, 500, n_paths=2000)
-    assert "| what the record cost, per period | 3,000 | 3,000 |" in price.data
+def test_missing_amounts_are_counted_and_left_out_only_on_request():
+    with pytest.raises(ValueError, match="3 of the 5 rows.*'-'.*line 3.*'NULL'.*line 4.*line 5.*skip_missing=True"):
+        nb.read_claims(AWKWARD / "missing_amounts.csv")
+    with pytest.warns(UserWarning, match="3 of the 5 rows.*rate of claims falls by 60 %") as caught:
+        times, amounts = nb.read_claims(AWKWARD / "missing_amounts.csv", skip_missing=True)
+    assert (times.astype(str).tolist(), amounts.tolist()) == (["2021-01-14", "2021-04-22"], [120.5, 300])
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize("header", ["date,amount,note\n", ""])
+@pytest.mark.parametrize("hole", [",7,a", "NULL,7,a", "2020-01-01,#N/A,a", "2020-01-01,NaN,a", "n/a,-,a"])
+@pytest.mark.parametrize("n", [1, 600])
+def test_missing_cells_at_the_top_of_a_file(read, header, hole, n):
+    text = header + f"{hole}\n" * n + "2020-01-03,400,a\n2020-01-14,20,b\n"
+    options = {"amount": "column 2"} if n > 1 and not header else {}
+    with pytest.raises(ValueError, match=f"{n} of the {n + 2} rows.*skip_missing=True"):
+        read(text, **options)
+    with pytest.warns(UserWarning, match=f"{n} of the {n + 2} rows"):
+        assert read(text, skip_missing=True, **options) == (DAYS[:2], [400, 20])
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("date,amount\n2020-01-03,5\n2020-01-04,\n2020-01-05,12O\n", "Line 4: '12O' is not an amount"),
+        ("date,amount\n2020-01-03,5\n2020-13-04,\n", "Line 3: '2020-13-04' is not a date"),
+        ("date,amount\n2020-01-03,5\n,5k\n", "Line 3: '5k' is not an amount"),
+        ("date,amount,note\n2020-01-03,5,\n2020-01-04,6,\n,11,Total\n", "Line 4.*total"),
+        ("date,amount\n2020-01-03,\n2020-01-04,NULL\n", "leaves no claim"),
+        ("Date,Paid,Size\n2020-01-03,1,400\n2020-01-04,,20\n", "give amount="),
+    ],
+)
+def test_skip_missing_lets_nothing_else_through(read, text, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(text, skip_missing=True)
+
+
+def test_a_row_that_is_left_out_still_settles_its_column(read):
+    with pytest.warns(UserWarning, match="1 of the 2 rows"):
+        assert read('date,amount\n03/01/2020,"$1,200"\n14/01/2020,\n', skip_missing=True) == (DAYS[:1], [1200])
+    assert read(BRITAIN, skip_missing=True) == (DAYS[:2], AMOUNTS[:2])  # with no warning
+
+
+def test_a_cell_of_two_lines():
+    times, amounts = nb.read_claims(AWKWARD / "two_line_cell.csv")
+    assert (times.astype(str).tolist(), amounts.tolist()) == (["2021-01-14", "2021-02-20"], [100, 250])
+
+
+@pytest.mark.parametrize("cell", ["Leak\nupstairs", "12, High Street, Leeds\nUK", "a\n\nb, c, d", 'a ""b""\r\nc'])
+@pytest.mark.parametrize("form", ["{note},{date},{amount}", "{date},{note},{amount}", "{date},{amount},{note}"])
+def test_a_cell_of_several_lines_in_any_column(read, cell, form):
+    rows = [("date", "amount", "note"), (DAYS[0], 400, f'"{cell}"'), (DAYS[1], 20, f'"{cell}"')]
+    text = "\n".join(form.format(date=date, amount=amount, note=note) for date, amount, note in rows)
+    assert read(text) == (DAYS[:2], [400, 20])
+
+
+def test_a_date_in_three_columns_is_to_be_joined():
+    with pytest.raises(ValueError, match="three columns, join the three"):
+        nb.read_claims(AWKWARD / "split_date.csv")

@@ -1,0 +1,131 @@
+"""For notebook 12: read_claims, from a CSV file to the dates and amounts of its claims."""
+
+import math
+import re
+import warnings
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+
+from claims_cells import CURRENCY, SIGNS, as_amount, as_date, missing, settle
+from claims_columns import amount_columns, column, date_columns, words
+from claims_rows import Rows, file_rows, file_text, layout
+from helpers import Array
+
+TOTAL = re.compile(r"totals?\b(?! loss)|summe\b|gesamt|\bsomme\b|\bsum\b", re.IGNORECASE)
+WHOLE_SUMS = {".": r"[$£] ?[1-9]\d?\d?(?:,\d{3})*", ",": r"[1-9]\d?\d?(?:\.\d{3})* ?€"}  # $1,200 and 1.200 €
+
+
+def check_totals(body: Rows, amounts: dict[int, float]) -> None:
+    """A row that says "Total" and holds the sum of the rows above it, or of all the others."""
+    above: list[float] = []
+    everything = math.fsum(amounts.values())
+    for line, value in amounts.items():
+        if any(map(TOTAL.search, body[line])):
+            sums = [*np.cumsum(above[::-1])[1:], everything - value]
+            if len(amounts) > 2 and np.isclose(value, sums, rtol=1e-4, atol=0).any():
+                raise ValueError(f"Line {line}: {body[line]} is a total of other rows. Delete it.")
+            above = []
+        else:
+            above.append(value)
+
+
+def check_currency(names: list[str], body: Rows, j: int) -> None:
+    """One currency, whether it is written beside the amount or has a column of its own."""
+    header = r"(?:currency|ccy|devise|monnaie|wahrung|whg)(?: ?s?code)?\W*$"
+    own = [k for k, name in enumerate(names) if re.search(header, words(name))]
+    currencies: dict[str, str] = {}
+    converted = CURRENCY.search(words(names[j]).replace("$", ""))  # as in "Amount GBP"; dollars are many
+    for line, row in body.items():
+        for k, cell in [(j, row[j])] if converted else enumerate(row):
+            sign = (CURRENCY.search if k == j else CURRENCY.fullmatch)(cell.lower())
+            if name := sign[0] if sign else cell.lower() if k in own else "":
+                currencies.setdefault(SIGNS.get(name, name), f"{cell!r} on line {line}")
+    signs_of_codes = {{"usd": "$", "cad": "$", "aud": "$", "dkk": "kr"}.get(code) for code in currencies}
+    if len(currencies.keys() - signs_of_codes) > 1:
+        raise ValueError(
+            f"The amounts must be in one currency, but there are {' and '.join(currencies.values())}."
+        )
+
+
+def filled(body: Rows, j: int) -> dict[int, str]:
+    """A column's cells by line, without those that have no value."""
+    return {line: row[j] for line, row in body.items() if not missing(row[j])}
+
+
+def read_amounts(cells: dict[int, str], name: str, decimal: str | None) -> dict[int, float]:
+    for way, usual in WHOLE_SUMS.items():
+        if decimal is None and all(re.fullmatch(usual, cell) for cell in cells.values()):
+            decimal = way
+    amounts = settle(cells, as_amount, f"an amount (in {name!r})", "decimal", decimal)
+    for line, value in amounts.items():
+        if not 0 <= value < math.inf:
+            raise ValueError(
+                f"Line {line}: an amount must be finite and not negative, but this is {cells[line]!r}."
+            )
+    return amounts
+
+
+def complete_rows(body: Rows, columns: dict[int, str], skip_missing: bool) -> Rows:
+    """The rows with a value in each of these named columns. No row is left out unannounced."""
+    holes = {line: j for line, row in body.items() for j in columns if missing(row[j])}
+    if not holes:
+        return body
+    first = [f"{body[line][j]!r} in {columns[j]!r} on line {line}" for line, j in list(holes.items())[:3]]
+    examples = ", ".join(first) + (", and so on" if len(holes) > 3 else "")
+    found = f"The date or the amount is missing in {len(holes):,} of the {len(body):,} rows: {examples}."
+    if len(holes) == len(body):
+        raise ValueError(f"{found} That leaves no claim: check date= and amount=.")
+    if not skip_missing:
+        raise ValueError(f"{found} Fill in such rows, or give skip_missing=True to leave them out.")
+    fall = f"{100 * len(holes) / len(body):.3g} %"
+    warnings.warn(f"{found} Such rows are left out, so the rate of claims falls by {fall}.", stacklevel=3)
+    return {line: row for line, row in body.items() if line not in holes}
+
+
+def date_array(times: list[datetime]) -> Array:
+    """Whole days if no time of day is given. Otherwise a time with a zone becomes UTC."""
+    if all(t.time() == datetime.min.time() for t in times):
+        return np.array([t.date() for t in times], "M8[D]")
+    return np.array([t.astimezone(UTC).replace(tzinfo=None) if t.tzinfo else t for t in times], "M8[us]")
+
+
+def read_claims(
+    path: str | Path,
+    date: str | None = None,
+    amount: str | None = None,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    skip_missing: bool = False,
+) -> tuple[Array, Array]:
+    """The dates and amounts of a CSV file's claims, in its order. The options are for when it asks.
+
+    date, amount: the names of those columns, or "column 2".
+    dayfirst: whether 03/04/2020 is in April.
+    decimal: "." or ",", whichever stands before the cents.
+    encoding: such as "cp1252", if the names of the columns come out garbled.
+    skip_missing: leave out, with a warning, the rows whose date or amount is blank, "-", NULL or the like.
+    """
+    if dayfirst not in (None, True, False):
+        raise ValueError(f"dayfirst must be True or False, not {dayfirst!r}.")
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
+    if skip_missing not in (True, False):
+        raise ValueError(f"skip_missing must be True or False, not {skip_missing!r}.")
+    header, body, dates, numbers = layout(file_rows(file_text(path, encoding)))
+    names = [
+        (j < len(header) and header[j]) or f"column {j + 1}" for j in range(min(map(len, body.values())))
+    ]
+    dated = date_columns(names, dates, body)
+    i = column("date", date, names, dated)
+    j = column("amount", amount, names, amount_columns(names, body, [i, *dates, *dated], numbers))
+    if i == j:
+        raise ValueError(f"date and amount must be two columns, but both are {names[i]!r}.")
+    times = settle(filled(body, i), as_date, f"a date (in {names[i]!r})", "dayfirst", dayfirst)
+    amounts = read_amounts(filled(body, j), names[j], decimal)
+    check_totals(body, amounts)
+    claims = complete_rows(body, {i: names[i], j: names[j]}, skip_missing)
+    check_currency(names, claims, j)
+    return date_array([times[line] for line in claims]), np.array([amounts[line] for line in claims])

@@ -1,0 +1,151 @@
+"""For notebook 12: from the bytes of a CSV file to its header and its rows."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from pathlib import Path
+from typing import TypeVar
+
+from claims_cells import as_amount, as_date, folded, missing, tidy
+
+MAX_FILE = 20_000_000  # bytes
+Rows = dict[int, list[str]]  # the cells of each row, by its first line in the file
+Item = TypeVar("Item")
+
+
+def file_text(path: str | Path, encoding: str | None) -> str:
+    if not isinstance(path, str | Path):
+        raise ValueError(f"path must be the name of a CSV file, not a {type(path).__name__}.")
+    if not (path := Path(path).expanduser()).is_file():
+        raise FileNotFoundError(f"path must name a CSV file, and there is none at {path.resolve()}.")
+    if (size := path.stat().st_size) > MAX_FILE:
+        raise ValueError(
+            f"The file has {size:,} bytes and the limit is {MAX_FILE:,}: keep only dates and amounts."
+        )
+    data = path.read_bytes()
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise ValueError("The file is a workbook or an archive: save its table as CSV.")
+    if encoding is None and data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    try:
+        return data.decode(encoding or "utf-8").lstrip("\ufeff")
+    except (UnicodeError, LookupError, TypeError) as error:
+        if encoding:
+            raise ValueError(f"The file cannot be read with encoding={encoding!r}: {error}.") from None
+    # Excel's code pages for Windows, Mac and DOS share their digits, so a wrong one changes no number.
+    readings = [data.decode(name, "replace") for name in ("utf-8-sig", "cp1252", "mac_roman", "cp850")]
+    return max(readings, key=lambda text: sum(map(text.count, "€£\xa0éèûäöüß")))
+
+
+def throughout(items: list[Item]) -> list[Item]:
+    """A sample from all of a file whose first rows have no date."""
+    return items[:: 1 + len(items) // 2000] + items[-200:]
+
+
+def dated(lines: list[str], separator: str) -> int:
+    """How many of the lines hold a date beside another cell."""
+    rows = (
+        next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True), []) for line in lines
+    )
+    return sum(len(row) > 1 and any(map(as_date, row)) for row in rows)
+
+
+def find_separator(lines: list[str]) -> str:
+    """The one that sets most dates apart."""
+    filled = [line for line in lines if line.strip(",;\t| \n")]
+    for sample in (filled[:200], throughout(filled)):
+        counts = {separator: dated(sample, separator) for separator in ";\t|,"}
+        if any(counts.values()):
+            return max(counts, key=counts.__getitem__)
+    if len(filled) < 2:
+        raise ValueError("The file holds no claims: it is empty, or has only a header.")
+    raise ValueError(
+        f"The file has no row with a date beside an amount. It ends with {filled[-1].strip()[:80]!r}. "
+        "A date needs its day, month and year in one cell, as in 2020-01-31 or 31/01/2020. "
+        "If they stand in three columns, join the three: a spreadsheet's DATE(year, month, day) does it. "
+        "If dates show as numbers like 43861, format them as dates."
+    )
+
+
+def swallows_claims(row: list[str], lines: list[str], separator: str) -> bool:
+    """Does a stray quotation mark make one row of these lines? Without it, two of them would be claims."""
+    whole = [line.replace('"', "") if line.count(separator) >= len(row) - 1 else "" for line in lines]
+    if not dated(whole[1:], separator):
+        return False
+
+    def is_claim(line: str) -> bool:
+        beside = zip(line.split(separator), row, strict=False)
+        return bool(dated([line], separator)) or any(
+            as_amount(own) and as_amount(cell) for own, cell in beside
+        )
+
+    return sum(map(is_claim, whole)) > 1
+
+
+def file_rows(text: str) -> Rows:
+    """The rows that are not empty."""
+    lines = io.StringIO(text, newline=None).readlines()
+    separator = find_separator(lines)
+    reader, rows, line = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True), {}, 1
+    try:
+        for row in reader:
+            if reader.line_num > line and swallows_claims(row, lines[line - 1 : reader.line_num], separator):
+                raise csv.Error("the next claims fall inside it")
+            if any(cells := [tidy(cell) for cell in row]):
+                rows[line] = cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(
+            f"Line {line}: check the quotation marks in {lines[line - 1][:80]!r} ({error})."
+        ) from None
+    return rows
+
+
+def column_kinds(rows: list[list[str]], width: int) -> tuple[list[int], list[int]]:
+    """The columns of dates, and those of numbers, to judge by these rows."""
+    claims = [row + [""] * (width - len(row)) for row in rows if any(map(as_date, row))]
+    filled = [[bool(as_date(row[j])) for row in claims if row[j]] for j in range(width)]
+    dates = [j for j, found in enumerate(filled) if found and 2 * sum(found) >= len(found)]
+    return dates, [j for j in range(width) if j not in dates and any(as_amount(row[j]) for row in claims)]
+
+
+def find_header(top: Rows, dates: list[int], numbers: list[int]) -> tuple[int, list[int]]:
+    """The header's line, or 0 if there is none, and the lines of titles above the first claim."""
+    headers, titles = [], []
+    for line, row in top.items():
+        has_date, has_number = any(as_date(row[j]) for j in dates), any(as_amount(row[j]) for j in numbers)
+        if has_date and (has_number or not numbers):
+            break
+        if any(re.match(r"\d+[-/.]\d+[-/.]\d", row[j]) for j in dates) and sum(map(bool, row)) > 1:
+            continue  # a claim with bad cells, and no header
+        if any(cells := [row[j] for j in dates + numbers]) and all(map(missing, cells)):
+            continue  # a claim with neither date nor amount
+        if sum(map(bool, row)) > 1 and not has_number and not any(map(as_date, row)):
+            named = any(re.search("dat|day|jour|tag|time", folded(row[j])) for j in dates)
+            headers.append((named, sum(map(bool, row)), -line))
+        elif sum(map(bool, row)) == 1 and not (has_date or has_number):
+            titles.append(line)
+    return (-max(headers)[2] if headers else 0), titles
+
+
+def layout(rows: Rows) -> tuple[list[str], Rows, list[int], list[int]]:
+    """The header, if any; the rows below it, padded; the columns of dates; and those of numbers."""
+    width = max(map(len, list(rows.values())[:500]))
+    top = {line: row + [""] * (width - len(row)) for line, row in list(rows.items())[:500]}
+    dates, numbers = column_kinds(list(top.values()), width)
+    if not dates:
+        dates, numbers = column_kinds(throughout(list(rows.values())), width)
+    if not dates:
+        raise ValueError("The file's dates must stand in one column.")
+    first, titles = find_header(top, dates, numbers)
+    header, skipped = (rows[first], []) if first else ([], titles)
+    body = {line: row for line, row in rows.items() if line > first and line not in skipped}
+    usual = Counter(map(len, body.values())).most_common(1)[0][0]
+    for line, row in body.items():
+        if len(row) > max(usual, len(header)) or (header and any(row[len(header) :])):
+            raise ValueError(
+                f"Line {line}: {row} has too many cells. Put quotes round a cell that holds a separator."
+            )
+    return header, {line: row + [""] * (width - len(row)) for line, row in body.items()}, dates, numbers
