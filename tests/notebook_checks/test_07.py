@@ -173,6 +173,11 @@ def test_long_run_drift_variance_and_credit():
         assert nb.long_run_line(model) == pytest.approx(expected)
 
 
+def test_the_diffusion_formula_understates_rare_ruin_with_no_loading():
+    pool = replace(POOL, u=50, c=POOL.claims.mean() * POOL.arrivals.rate)
+    assert (nb.seal(pool), nb.by_diffusion(pool)) == pytest.approx((8.7e-5, 3.9e-5), abs=5e-7)
+
+
 def test_seal_in_another_unit_of_money():
     model = FIRST
     scaled = replace(model, claims=ClaimTable([1000, 5000], [0.3, 0.7]), u=1000 * model.u, c=1000 * model.c)

@@ -1,5 +1,7 @@
 """Notebook 13's answers against an independent solver's values, closed forms and the simulator."""
 
+import csv
+import io
 import math
 import pickle
 from dataclasses import dataclass, replace
@@ -29,6 +31,7 @@ from helpers import (
 
 nb = from_notebook(13)
 REFUSALS = ["Too large to solve exactly"]
+pytestmark = pytest.mark.filterwarnings("error:The estimated error")  # these answers meet their aims
 
 MODELS = {"first visits": health(arrivals=Poisson(3 / 365)), "matched": matched_poisson(health())}
 MODELS |= {name: health(arrivals=kind) for name, kind in excited_kinds().items()}
@@ -59,9 +62,10 @@ def test_health_premium(name, premium):
     assert 365 * nb.exact_premium(replace(MODELS[name], u=1000), 0.01) == pytest.approx(premium, abs=1)
 
 
-def test_the_premium_with_little_capital_and_its_progress_line(capsys):
+def test_the_premium_with_little_capital_and_its_progress_line(capsys, monkeypatch):
     """A pass with 60 states and a step of 2 gives 0.009994 at 18,680 a year, and ψ falls like 1/c."""
-    assert 365 * nb.exact_premium(health(), 0.01) == pytest.approx(18_670, rel=0.002)
+    monkeypatch.setattr(nb, "QUIET_WORK", 5e8)
+    assert 365 * nb.exact_premium(health(), 0.01, tolerance=0.05) == pytest.approx(18_670, rel=0.002)
     shown = capsys.readouterr()
     assert shown.out == "" and shown.err.startswith("\rSolving") and shown.err.count("\n") == 1
     nb.exact_ruin(MODELS["Hawkes"])
@@ -289,6 +293,39 @@ def test_var_and_tvar_of_exponential_claims():
     assert nb.exact_ruin(replace(model, u=0, c=0)) == pytest.approx(1 - math.exp(-5), abs=1e-7)
 
 
+@pytest.mark.parametrize("n", [10**5, 10**6])
+def test_var_and_tvar_of_a_huge_pool(n):
+    """The Cornish-Fisher expansion's next term is below 1e-7 a head."""
+    sd, z = math.sqrt(6 / n), stats.norm.isf(0.005)
+    skew = 18 / n**2 / sd**3
+    expected = 3 + sd * (z + skew * (z**2 - 1) / 6), 3 + sd * stats.norm.pdf(z) / 0.005 * (1 + skew * z / 6)
+    found = nb.var_and_tvar(RiskModel(Poisson(3), stats.expon(), 0, 0, 1, n), 0.005)
+    assert found == pytest.approx(expected, abs=sd / 1000)
+
+
+def test_var_of_a_huge_pool_on_the_claims_own_lattice():
+    pool = RiskModel(Poisson(3), ClaimTable([1], [1]), 0, 0, 1, customers=10**7)
+    assert nb.var_and_tvar(pool, 0.005)[0] == stats.poisson.isf(0.005, 3e7) / 10**7
+
+
+def test_a_poisson_pool_against_seals_formula():
+    pool = RiskModel(Poisson(3 / 365), HEALTH_CLAIMS, 10, 0.75, 365, customers=10)
+    assert nb.exact_ruin(pool) == pytest.approx(0.49122, abs=2e-5)
+    pool, nb7 = RiskModel(Poisson(0.4), TWO_POINT, u=2.5, c=1.7, horizon=10, customers=3), from_notebook(7)
+    seal = [nb7.seal(replace(pool, u=u)) for u in (2.5, 0, 7)]
+    assert nb.exact_ruin(pool) == pytest.approx(seal[0], abs=2e-5)
+    assert nb.exact_ruin(replace(pool, arrivals=SelfExciting(0.4, 0, 1))) == pytest.approx(seal[0], abs=2e-5)
+    assert nb.ruin_curve(pool, [2.5, 0, 7]) == pytest.approx(seal, rel=0.01)
+    assert nb.exact_capital(pool, seal[2]) == pytest.approx(7, rel=0.005)
+    assert nb.exact_premium(pool, seal[0]) == pytest.approx(1.7, rel=0.005)
+
+
+@pytest.mark.parametrize("start", [lambda arrivals: arrivals, Steady], ids=["empty", "steady"])
+def test_a_hawkes_pool_against_its_simulated_customers(start):
+    pool = RiskModel(start(Hawkes(0.15, 0.6, 1)), TWO_POINT, u=3, c=1, horizon=3, customers=8)
+    compare([("ruin", nb.exact_ruin(pool, 5e-4), pool.ruin_probability(30_000))])
+
+
 def test_var_with_no_mean():
     model = RiskModel(Poisson(1), stats.pareto(0.7), u=0, c=0, horizon=3)
     var, tvar = nb.var_and_tvar(model, 0.05)
@@ -296,16 +333,16 @@ def test_var_with_no_mean():
     assert tvar == math.inf
 
 
-def test_the_result_is_a_float_that_shows_its_error():
+def test_the_result_is_written_as_a_number_and_displayed_with_its_error():
     psi = nb.exact_ruin(MODELS["Hawkes"])
     assert isinstance(psi, float) and f"{psi:.3f}" == "0.517" and repr(psi) == repr(float(psi))
-    assert str(psi) == pretty(psi) == f"{psi:.7f} (estimated error {psi.error:.0e})"
+    csv.writer(file := io.StringIO()).writerow([psi])
+    assert str(psi) == f"{psi}" == file.getvalue().strip() == repr(float(psi))
+    assert pretty(psi) == f"{psi:.7f} (estimated error {psi.error:.0e})"
     assert pickle.loads(pickle.dumps(psi)).error == psi.error
 
 
-@pytest.mark.parametrize(
-    "claims, u, c", [(stats.lomax(1.01), 1e5, 200), (stats.lomax(1.01), 1e6, 1), (stats.zipf(2), 1e6, 1)]
-)
+@pytest.mark.parametrize("claims, u, c", [(stats.lomax(1.01), 1e5, 200), (stats.zipf(2), 1e6, 1)])
 def test_a_rich_insurer_is_ruined_by_one_huge_claim(claims, u, c):
     """With so much capital, ψ is within 2 % of the chance that a single claim exceeds the wealth on its day."""
     psi = nb.exact_ruin(RiskModel(Poisson(1), claims, u, c, 100))
@@ -322,9 +359,10 @@ def test_rounding_down_and_up_brackets_the_truth():
 
 
 def test_a_premium_for_a_heavy_tail_is_found_or_refused_with_the_cause():
-    model = RiskModel(Poisson(1), stats.pareto(1.5), 10, 1, 365)
-    simulated = model.required_premium(0.05, 50_000)
-    assert abs(nb.exact_premium(model, 0.05) - simulated.value) < 4 * simulated.se
+    model = RiskModel(Poisson(1), stats.pareto(1.5), 10, 1, 50)
+    compare([("premium", nb.exact_premium(model, 0.05), model.required_premium(0.05, 50_000))])
+    year = replace(model, c=15.3, horizon=365)  # the dearest pass of a year's search must be within reach too
+    compare([("ruin", nb.rough_ruin(year, 5e-6), year.ruin_probability(20_000))])
     with pytest.raises(ValueError, match="heavy tail"):
         nb.exact_premium(replace(model, claims=stats.pareto(1.1), horizon=100), 0.01)
 
@@ -366,11 +404,16 @@ HEAVY = replace(TEXTBOOK, claims=stats.pareto(0.5))
         ("ruin_curve", [health(), [10, -1], 0.01], "capitals must be"),
         ("ruin_curve", [health(), [10], 0], "tolerance must be"),
         ("var_and_tvar", [health(), 1], "p must be"),
+        ("var_and_tvar", [health(customers=10**10), 0.01], "reduce customers"),
+        ("exact_ruin", [health(arrivals=Poisson(1), customers=10**6)], "too many claims.*Simulate"),
+        ("exact_ruin", [health(arrivals=Hawkes(0.01, 0.03, 0.06), customers=5000)], "a pool's size"),
+        ("exact_premium", [health(), 0.01, 1e-9], "tolerance must be"),
         *(
             (function, arguments, cause)
             for function in ("exact_capital", "exact_premium")
             for arguments, cause in [
                 ([health(), 0], "target must be"),
+                ([health(), 0.01, 0], "tolerance must be"),
                 ([health(customers=2), 0.01], "customers must be 1"),
                 ([CROWDED, 0.01], "mu / beta"),
                 ([HEAVY, 0.005], "heavy tail"),

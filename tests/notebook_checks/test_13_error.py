@@ -1,6 +1,7 @@
 """The error that notebook 13 states, against closed forms and much finer runs. Each of its terms has a case here."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -97,9 +98,48 @@ def test_crowded_parents():
     crowded = RiskModel(SelfExciting(1, 0.5, 1), TWO_POINT, u=20.5, c=1e-9, horizon=4)
     with pytest.raises(ValueError, match="tolerance"):
         nb.exact_ruin(crowded, 2e-5)
-    psi = nb.exact_ruin(crowded)  # with no tolerance given, it settles for less and says so
+    with pytest.warns(UserWarning, match="above the aim of 2.0e-05") as caught:
+        psi = nb.exact_ruin(crowded)  # with no tolerance given, it settles for less and says so
+    assert [warning.filename for warning in caught] == [__file__]
     assert 2e-5 < psi.error <= 2e-4
     assert psi == pytest.approx(nb.exact_ruin(replace(crowded, c=0)), abs=2e-4)
+
+
+@pytest.fixture
+def few_states(monkeypatch):
+    """Crowded parents, of whom 40 states miss about as much as 200 miss over a longer horizon, at far less cost."""
+    monkeypatch.setattr(nb, "SIZES", nb.SIZES[:6])
+    return RiskModel(SelfExciting(1, 0.5, 1), stats.expon(), u=6, c=2, horizon=2)
+
+
+def settled_for(tool, *arguments):
+    """The tool's answer, and the error that it warns of. Its usual aim, if asked for, is refused."""
+    with pytest.warns(UserWarning, match="above the aim") as caught:
+        answer = tool(*arguments)
+    (warning,) = caught
+    error, aim = (float(percent) / 100 for percent in re.findall(r"([\d.]+)%", str(warning.message)))
+    with pytest.raises(ValueError, match="tolerance|states"):
+        tool(*arguments, tolerance=aim)
+    assert warning.filename == __file__ and aim < error < 20 * aim
+    return answer, error
+
+
+def test_a_curve_settles_for_less_and_says_so(few_states):
+    (psi, _), error = settled_for(nb.ruin_curve, few_states, [6, 10])
+    simulated = few_states.ruin_probability(200_000)
+    assert abs(psi - simulated.value) < error * (psi + 0.001) + 4 * simulated.se
+
+
+def test_a_capital_settles_for_less_and_says_so(few_states):
+    u, error = settled_for(nb.exact_capital, few_states, 0.01)
+    simulated = few_states.required_capital(0.01, 200_000)
+    assert abs(u - simulated.value) < error * u + 4 * simulated.se
+
+
+def test_a_premium_settles_for_less_and_says_so(few_states):
+    c, error = settled_for(nb.exact_premium, few_states, 0.02)
+    simulated = replace(few_states, c=c).ruin_probability(200_000)
+    assert abs(0.02 - simulated.value) < error * 0.02 + 4 * simulated.se
 
 
 def test_an_answer_that_stands_still_is_not_trusted():
