@@ -1,0 +1,18 @@
+"""What hand_in.py is made of. No notebook needs it.
+
+| file          | its job                                                                 |
+|:--------------|:------------------------------------------------------------------------|
+| notebook.py   | reads a notebook, runs it afresh, and names its cells in messages       |
+| pandoc.py     | has pandoc, through pandoc.lua, read the Markdown and the TeX           |
+| markup.py     | renders Markdown as HTML, and finds the formulas, by JupyterLab's rules |
+| cells.py      | chooses what each cell prints                                           |
+| captions.py   | finds the captions                                                      |
+| outline.py    | orders and numbers the chapters, sections and appendices                |
+| references.py | makes links, and mentions of notebooks, lead somewhere on paper         |
+| typeset.py    | writes the HTML as Typst, with tables.py and pictures.py                |
+| quoting.py    | writes text as Typst strings, so that it is never taken for code        |
+| formulas.py   | turns TeX into MathML, which mathml.py writes as Typst                  |
+| fonts.py      | finds the characters that no font has                                   |
+| pdf.py        | compiles the pages, whose look is in layout.typ                         |
+| archive.py    | packs the zip, with for_the_grader.md as its README                     |
+"""

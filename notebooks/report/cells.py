@@ -1,0 +1,161 @@
+"""What each cell prints: its text, its open code and its outputs, as pieces of HTML."""
+
+import html
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from bs4 import Tag
+
+from .captions import attach_captions, split_captions
+from .markup import markdown_to_html, new_tag, parse, texts
+from .notebook import Cell, HandInError, Notebook
+
+PICTURES = ["image/svg+xml", "image/png", "image/jpeg", "image/gif", "image/webp", "image/bmp"]
+PREFERRED = ["text/html", "text/markdown", "text/latex", *PICTURES, "text/plain"]  # JupyterLab's order
+NEXT_NOTEBOOK = re.compile(r'<p>Next:[^.<]*<a href="\d\d_[^"]*">\d+\. ')  # a link that bears its title
+HEADINGS = ["h1", "h2", "h3", "h4", "h5", "h6"]
+
+
+@dataclass
+class Block:
+    """A heading, a paragraph, a listing, a table or the like."""
+
+    cell: Cell
+    tag: Tag
+    role: str = "text"  # or "abstract", "notice", or "appendix code" for a folded `# Appendix:` cell
+
+
+def listing(text: str, kind: str) -> str:
+    return f'<pre class="{kind}">{html.escape(text)}</pre>' if text.strip() else ""
+
+
+def as_on_a_terminal(text: str) -> str:
+    """Without colour codes, and with a line that was written over, as progress bars do, in its last state."""
+    lines = re.sub(r"\x1b\[[0-9;?]*[A-Za-z]", "", text).split("\n")
+    return "\n".join(line.rstrip("\r").rpartition("\r")[2] for line in lines).rstrip()
+
+
+def joined_streams(outputs: list[Any]) -> list[Any]:
+    """What one loop prints may arrive in many parts."""
+    joined: list[Any] = []
+    for output in outputs:
+        if joined and "name" in output and output["name"] == joined[-1].get("name"):
+            joined[-1] = joined[-1] | {"text": joined[-1]["text"] + output["text"]}
+        else:
+            joined.append(dict(output))
+    return joined
+
+
+def rich_output(cell: Cell, output: Any) -> tuple[str, str]:
+    """The language, "markdown" or "html", and the text of an output that has several forms."""
+    data = dict(output["data"])
+    if "<script" in data.get("text/html", "") and data.keys() & PICTURES:
+        del data["text/html"]  # the picture is the same thing, standing still
+    kind = next((kind for kind in PREFERRED if kind in data), None)
+    if kind in (None, "text/plain") and (others := sorted(data.keys() - PREFERRED)):
+        is_panel = any("image/png" in other.get("data", {}) for other in cell.content.outputs)
+        if "widget" not in others[0]:
+            cell.lose(f"an output of type {others[0]} cannot be printed.")
+        elif not is_panel:
+            cell.lose("a widget cannot be printed. Tag the cell `interactive` to leave it out.")
+        return "html", ""
+    if kind == "text/markdown":
+        return "markdown", data[kind]
+    if kind == "text/html":
+        return "html", data[kind]
+    if kind == "text/latex":
+        return "html", f"<p>{html.escape(data[kind])}</p>"
+    if kind in PICTURES:
+        size = output["metadata"].get(kind, output["metadata"])
+        asked = {name: str(size[name]) for name in ("width", "height") if name in size}
+        encoding = "" if kind == "image/svg+xml" else ";base64"
+        return "html", str(new_tag("img", src=f"data:{kind}{encoding},{data[kind]}", **asked))
+    return "html", listing(as_on_a_terminal(data.get("text/plain", "")), "output")
+
+
+def outputs(cell: Cell) -> Iterator[tuple[str, str]]:
+    for output in joined_streams(cell.content.outputs):
+        if output["output_type"] == "error":
+            error = f"{output['ename']}: {output['evalue']}"
+            if "raises-exception" not in cell.tags:
+                raise HandInError(f"{cell} was saved with an error, {error}")
+            yield "html", listing(error, "output")
+        elif output["output_type"] == "stream":
+            if output["name"] == "stderr":
+                cell.remark("it wrote a warning or its progress, which is printed.")
+            yield "html", listing(as_on_a_terminal(output["text"]), "output")
+        else:
+            yield rich_output(cell, output)
+
+
+def is_folded(cell: Cell) -> bool:
+    return cell.content.metadata.get("jupyter", {}).get("source_hidden", False)
+
+
+def shown_by(cell: Cell) -> list[tuple[str, str]]:
+    """The language and the text of everything that a cell shows, apart from its code."""
+    if "interactive" in cell.tags:
+        return []
+    if cell.content.cell_type == "markdown":
+        return [("markdown", cell.content.source)]
+    if cell.content.cell_type == "raw":
+        return [("html", listing(cell.content.source, "output"))]
+    if cell.content.source.strip() and cell.content.get("execution_count") is None:
+        cell.lose("it was saved without being run, so it has no results.")
+    shown = list(outputs(cell))
+    if any(text.startswith('<pre class="output">No picture for') for _, text in shown):
+        cell.lose("its panel was saved without a picture.")
+    return shown
+
+
+def paragraphs(tree: Tag) -> Iterator[Tag]:
+    """The parts of a tree that can be moved one by one. Text that stands loose is given a paragraph."""
+    for wrapper in tree.find_all(["div", "center", "section"]):
+        if wrapper.find(HEADINGS):
+            wrapper.unwrap()
+    loose = new_tag("p")
+    for node in list(tree.children):
+        if isinstance(node, Tag) and node.name in [*HEADINGS, "p", "pre", "table", "div", "ul", "ol"]:
+            yield from (loose, node.extract())
+            loose = new_tag("p")
+        else:
+            loose.append(node.extract())
+    yield loose
+
+
+def is_for_the_screen(paragraph: Tag) -> bool:
+    words = paragraph.get_text().strip()
+    if words.startswith("Try it."):
+        return paragraph.find("strong", string="Try it.") is not None
+    return words.startswith("Next:") and NEXT_NOTEBOOK.match(str(paragraph)) is not None
+
+
+def cell_blocks(cell: Cell, pages: list[str]) -> Iterator[Block]:
+    trees = [parse(page) for page in pages]
+    is_code = cell.content.cell_type == "code" and "interactive" not in cell.tags
+    captions, code = split_captions(cell.content.source) if is_code else ({}, "")
+    if not attach_captions(trees, captions):
+        code = cell.content.source  # the comment describes nothing that is shown, so it stays a comment
+    if is_code:
+        if not is_folded(cell) and code.strip():
+            yield Block(cell, new_tag("pre", code, lang="python"))
+        elif code.startswith("# Appendix:"):
+            yield Block(cell, new_tag("pre", code, lang="python"), "appendix code")
+    role = next((tag for tag in ("abstract", "notice") if tag in cell.tags), "text")
+    for tag in (tag for tree in trees for tag in paragraphs(tree)):
+        if any(re.search(r"\$\$|\\begin\{", text) for text in texts(tag)):
+            cell.lose("a formula is not closed, or has a blank line in it, so it is printed as it was typed.")
+        if (tag.get_text().strip() or tag.find()) and not (tag.name == "p" and is_for_the_screen(tag)):
+            yield Block(cell, tag, role)
+
+
+def blocks_of(notebook: Notebook) -> list[Block]:
+    shown = {cell: shown_by(cell) for cell in notebook.cells}
+    sources = [text for parts in shown.values() for language, text in parts if language == "markdown"]
+    rendered = iter(markdown_to_html(sources))
+    blocks: list[Block] = []
+    for cell, parts in shown.items():
+        blocks += cell_blocks(cell, [next(rendered) if kind == "markdown" else text for kind, text in parts])
+    return blocks

@@ -1,0 +1,136 @@
+// The look of the report. pdf.py writes a document that imports these names.
+
+#let blue = rgb("#0072B2")
+#let (text-width, text-height) = (174mm, 257mm)
+
+// Read back by pdf.py: where something stands, and what had to be made too small to read.
+#let mark(..fields) = context [#metadata((
+  ..fields.named(), page: here().page(), room: (20mm + text-height - here().position().y).mm(),
+))<mark>]
+#let shrunk(key, factor) = if factor < 0.6 { mark(kind: "small", key: key) }
+
+#let report(title, authors, body) = {
+  set document(title: title, author: authors)
+  set page(paper: "a4", margin: (x: 18mm, y: 20mm), numbering: "1", header: counter(footnote).update(0))
+  set footnote(numbering: n => numbering("*", n + 1))  // † and ‡: a digit or a star would pass for an exponent
+  set text(size: 10.5pt, lang: "en", region: "gb", font: ("Libertinus Serif", "DejaVu Serif", "DejaVu Sans"))
+  show "∎": set text(font: "New Computer Modern Math")
+  show link: set text(fill: blue)
+  show heading: set block(above: 1.5em, below: 0.9em)
+  show heading.where(level: 1): set text(size: 16pt)
+  show heading.where(level: 1): set block(above: 1.6em)
+  set footnote.entry(indent: 0pt)
+  set table(stroke: (_, y) => (bottom: 0.3pt + luma(200)), inset: (x: 5pt, y: 4pt))
+  show figure: set block(above: 1.3em, below: 1.4em)
+  show figure.where(kind: table): set figure.caption(position: top)
+  show figure.caption: it => block(sticky: it.kind == table, width: 92%, {
+    set text(size: 9.5pt)
+    box(align(left, {
+      strong[#it.supplement~#(it.numbering)(1).]
+      [ ]
+      it.body
+    }))
+  })
+  body
+}
+
+#let titled(depth, number, body) = heading(
+  level: depth, outlined: depth <= 2, bookmarked: true,
+  numbering: if number != "" { (..) => number + if depth == 1 { "." } }, body)
+
+// The sections of an appendix are left out, and the list is split at the chapter nearest to its middle.
+#let contents = context {
+  let number(it) = if it.numbering == none { "" } else { (it.numbering)(1).trim("Appendix ").trim(".") }
+  let all = query(heading.where(outlined: true))
+  let listed = all.filter(it => it.level == 1 or number(it).contains(regex("^\d")))
+  let entry(it) = {
+    let major = it.level == 1 and not number(it).contains(regex("^[A-Z]"))
+    if number(it) == "A" { block(above: 1.1em, below: 0pt, strong[Appendices]) }
+    set text(weight: if major { "bold" } else { "regular" })
+    block(above: if major { 1.1em } else { 0.55em }, below: 0pt, link(it.location(), {
+      set text(fill: black)
+      show footnote: none
+      let page = [#box(width: 1fr, if not major { repeat(gap: 0.2em)[.] })~#it.location().page()]
+      if number(it) == "" [#it.body #page] else { grid(columns: (2.3em, 1fr), number(it), [#it.body #page]) }
+    }))
+  }
+  let starts = range(listed.len()).filter(k => listed.at(k).level == 1)
+  let middle = starts.sorted(key: k => calc.abs(2 * k - listed.len())).at(0, default: 0)
+  let halves = if listed.len() < 16 { (listed,) } else { (listed.slice(0, middle), listed.slice(middle)) }
+  block(sticky: true, above: 1.6em, below: 0.9em, text(12pt, strong[Contents]))
+  set text(size: 9pt)
+  grid(columns: halves.map(_ => 1fr), gutter: 8mm, ..halves.map(half => half.map(entry).join()))
+}
+
+#let first-page(title, authors, date, abstract, notice, small-print) = {
+  v(4mm)
+  align(center, {
+    block(below: 7mm, text(22pt, strong(title)))
+    if authors != () { block(below: 4mm, text(13pt, authors.map(box).join([, ], last: [ and ]))) }
+    date
+  })
+  pad(x: 10mm, top: 3mm, {
+    if abstract != none {
+      align(center, strong[Abstract])
+      abstract
+    }
+    if notice != [] { block(stroke: 0.6pt, inset: 7pt, width: 100%, notice) }
+  })
+  contents
+  block(above: 1.8em, text(9pt, small-print))
+}
+
+// At 7.2 pt a line of 110 characters, the longest that a notebook has, fits the page.
+// A page may end between two definitions, but not inside a short one.
+#let listing(code, lang, is-output) = {
+  show raw: set text(size: 7.2pt)
+  let parts = if is-output { (code,) } else { code.split("\n\n\n") }
+  let is-long(part) = part.split("\n").len() > 12
+  block(
+    parts.map(part => block(raw(part, lang: lang, block: true), breakable: is-long(part), spacing: 14pt)).join(),
+    inset: 5pt, width: 100%, breakable: is-long(code),
+    fill: if not is-output { luma(246) }, stroke: if is-output { (left: 0.6pt + luma(190)) })
+}
+
+#let quoted(body) = block(stroke: (left: 1.5pt + luma(190)), inset: (left: 8pt, y: 2pt), width: 100%, body)
+#let boxed(body) = box(stroke: 0.5pt, inset: 3pt, {
+  show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds")
+  body
+})
+#let missing(body) = box(stroke: 0.5pt + luma(120), inset: 3pt, emph(body))
+
+// An equation that is too wide for the page is shrunk, not cut.
+#let displayed(key, body, number) = layout(page => {
+  let (wide, tag) = (measure(body).width, measure(number).width)
+  let room = page.width - if number == "" { 0pt } else { tag + 10pt }
+  let factor = calc.min(1, room / calc.max(wide, 1pt))
+  let is-crowded = wide > room - tag
+  block(width: 100%, breakable: false, inset: (right: if is-crowded { page.width - room } else { 0pt }), {
+    shrunk(key, factor)
+    text(size: factor * 1em, body)
+    place(right + horizon, dx: if is-crowded { page.width - room } else { 0pt }, number)
+  })
+})
+
+// A table that is too wide wraps its longest cells, and is shrunk if even its longest words do not fit.
+#let fitted-table(key, words, lengths, ..cells) = {
+  set text(size: 9pt)
+  layout(page => {
+    let natural = table(columns: words.len(), ..cells)
+    if measure(natural).width <= page.width { return natural }
+    let least = words.map(column => calc.max(0pt, ..column.map(word => measure(word).width)) + 11pt)
+    let factor = calc.min(1, page.width / least.sum())
+    let spare = calc.max(0pt, page.width - least.sum())
+    let widths = least.zip(lengths).map(((width, n)) => factor * width + spare * n / lengths.sum())
+    shrunk(key, factor)
+    set text(size: factor * 1em)
+    table(columns: widths, inset: (x: factor * 5pt, y: 4pt), ..cells)
+  })
+}
+
+#let exhibit(key, kind, number, caption, body, floats: false, breakable: false) = {
+  show figure: set block(breakable: breakable)
+  figure(
+    mark(kind: "exhibit", key: key) + body, kind: kind, caption: caption, numbering: (..) => number,
+    supplement: if kind == table [Table] else [Figure], placement: if floats { top })
+}

@@ -1,0 +1,131 @@
+"""Markdown and HTML as JupyterLab reads them.
+
+JupyterLab hides the formulas, renders the rest as GitHub's Markdown, and puts them back. MathJax then looks
+for formulas in the text of the page, outside code. The same steps here make each formula a <tex> element.
+"""
+
+import html
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from bs4 import BeautifulSoup, NavigableString, Tag
+
+from .pandoc import to_html
+
+FENCED = r"^[ \t>]*(?P<fence>`{3,}(?=[^`\n]*$)|~{3,})(?s:.*?)(?:^[ \t>]*(?P=fence)[`~]*[ \t]*$|\Z)"
+CODE_SPAN = r"(?<![`\\])(?P<ticks>`+)(?!`)(?:.|\n(?!\s*\n))+?(?<!`)(?P=ticks)(?!`)"
+COMMENT = r"<!--(?s:.*?)-->"
+DOLLARS = r"\$\$?|\\begin\{[A-Za-z]+\*?\}"
+IN_MARKDOWN = re.compile(
+    rf"{FENCED}|{CODE_SPAN}|{COMMENT}|(?P<plain>\\\\?\$|@@\d+@@)|(?P<open>{DOLLARS}|\\\\[(\[])", re.MULTILINE
+)
+IN_TEXT = re.compile(rf"(?P<plain>\\\$)|(?P<open>{DOLLARS}|\\[(\[])")
+
+# A table may begin straight after a line of text, where pandoc wants a blank line.
+TABLE_RULE = r"(?=.*\|)[ \t]*\|?(?:[ \t]*:?-+:?[ \t]*(?:\||$))+[ \t]*$"
+BEFORE_TABLE = re.compile(rf"{FENCED}|(?P<text>^ {{0,3}}\S.*\n)(?=.*\|.*\n{TABLE_RULE})", re.MULTILINE)
+
+# HTML lets these tags go unclosed: one of them ends at the next, unless a new row, table or list has begun.
+UNCLOSED = {("td", "th"): ["tr"], ("tr",): ["table"], ("li",): ["ul", "ol"], ("dt", "dd"): ["dl"]}
+
+
+class Page(BeautifulSoup):
+    """Python's own parser of HTML, which would otherwise put each unclosed cell inside the one before."""
+
+    def handle_starttag(self, name: str, *arguments: Any, **options: Any) -> Any:
+        for names in (names for names in UNCLOSED if name in names):
+            still_open = [tag.name for tag in self.tagStack if tag.name in (*names, *UNCLOSED[names])]
+            if still_open and still_open[-1] in names:
+                self.handle_endtag(still_open[-1])
+        return super().handle_starttag(name, *arguments, **options)
+
+
+def new_tag(name: str, text: str = "", **attributes: str) -> Tag:
+    tag = Tag(name=name, attrs=attributes)
+    if text:
+        tag.append(text)
+    return tag
+
+
+def style_of(tag: Tag) -> dict[str, str]:
+    style = dict(re.findall(r"([\w-]+)\s*:\s*([^;]*[^;\s])", str(tag.get("style", "")).lower()))
+    old_style = {"color": tag.get("color"), "text-align": tag.get("align")}
+    return {name: str(value).lower() for name, value in old_style.items() if value} | style
+
+
+def texts(tree: Tag, outside: tuple[str, ...] = ()) -> list[NavigableString]:
+    """The runs of prose in a tree: not comments, code or formulas."""
+    closed = {"code", "pre", "tex", "script", "style", "svg", *outside}
+    strings = (node for node in tree.descendants if type(node) is NavigableString)
+    return [node for node in strings if not any(parent.name in closed for parent in node.parents)]
+
+
+def formula_end(text: str, opening: re.Match[str]) -> int | None:
+    """Where the formula closes, with its braces balanced."""
+    closing = opening[0].replace("begin", "end", 1).replace("(", ")").replace("[", "]")
+    depth = 0
+    for token in re.compile(rf"{re.escape(closing)}|\\.|[{{}}]").finditer(text, opening.end()):
+        if token[0] == closing and depth <= 0:
+            return token.end()
+        depth += (token[0] == "{") - (token[0] == "}")
+    return None
+
+
+def formulas_in(text: str, pattern: re.Pattern[str]) -> Iterator[tuple[int, int, str]]:
+    """The start, end and opening of each formula. The opening is "" for what only looks like one."""
+    position = 0
+    while found := pattern.search(text, position):
+        position = found.end()
+        if found["plain"]:
+            yield found.start(), position, ""
+        elif found["open"] and (end := formula_end(text, found)):
+            if pattern is IN_MARKDOWN and re.search(r"\n\s*\n", text[position:end]):
+                continue  # a blank line ends the search
+            yield found.start(), end, found["open"]
+            position = end
+
+
+def hide_formulas(markdown: str, hidden: list[str]) -> str:
+    parts, position = [], 0
+    for start, end, opening in formulas_in(markdown, IN_MARKDOWN):
+        formula = markdown[start:end]
+        if opening in (r"\\(", r"\\["):
+            formula = formula[1:-3] + formula[-2:]
+        parts += [markdown[position:start], f"@@{len(hidden)}@@"]
+        hidden.append(formula.replace(r"\\$", r"\$") if not opening else formula)
+        position = end
+    return "".join(parts) + markdown[position:]
+
+
+def markdown_to_html(sources: list[str]) -> list[str]:
+    hidden: list[str] = []
+    sources = [hide_formulas(source, hidden) for source in sources]
+    sources = [BEFORE_TABLE.sub(lambda x: x[0] + "\n" * bool(x["text"]), source) for source in sources]
+    pages = to_html([("markdown", source) for source in sources])
+    return [re.sub(r"@@(\d+)@@", lambda mark: html.escape(hidden[int(mark[1])]), page) for page in pages]
+
+
+def mark_formulas(node: NavigableString) -> None:
+    text, position = str(node), 0
+    parts: list[str | Tag] = []
+    for start, end, opening in formulas_in(text, IN_TEXT):
+        parts.append(text[position:start])
+        if not opening:
+            parts.append("$")
+        elif opening.startswith(r"\begin"):
+            parts.append(new_tag("tex", text[start:end], kind="DisplayMath"))
+        else:
+            kind = "InlineMath" if opening in ("$", r"\(") else "DisplayMath"
+            parts.append(new_tag("tex", text[start + len(opening) : end - len(opening)], kind=kind))
+        position = end
+    if parts:
+        node.replace_with(*parts, text[position:])
+
+
+def parse(page: str) -> Tag:
+    """A piece of HTML as a tree, with its formulas marked."""
+    tree = Page(page + "\n", "html.parser")  # a single line might be taken for the name of a file
+    for node in texts(tree):
+        mark_formulas(node)
+    return tree

@@ -1,0 +1,155 @@
+"""From the notebooks to the pages."""
+
+import json
+import re
+import shutil
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import typst
+
+from .cells import Block
+from .fonts import fonts_for
+from .formulas import Formula, read_formulas
+from .notebook import HandInError, Notebook
+from .outline import Outline, outline_of, rank
+from .quoting import array, prose, string
+from .references import References, in_words, notebooks_in_words
+from .typeset import Typesetter
+
+TITLE = "Ruin with self-exciting claims"
+GAP = 45  # mm. A figure that would leave more than this empty at the foot of a page lets the text pass it.
+
+
+@dataclass
+class Cover:
+    authors: list[str]
+    saved: bool  # whether the outputs are as they were saved
+
+
+def small_print(printed: list[int], files: dict[int, Path], saved: bool) -> str:
+    state = (
+        "as saved, without a fresh run, so the results may be older than the code" if saved else "run afresh"
+    )
+    text = (
+        f"This report prints {notebooks_in_words(printed)}, {state}. Each chapter has its notebook's number."
+    )
+    text += (
+        " The archive coursework.zip holds the notebooks themselves, with the code of the figures and tables."
+    )
+    if others := sorted(files.keys() - printed):
+        text += f" It also holds {notebooks_in_words(others)}, not printed here."
+    return text
+
+
+def front_matter(
+    outline: Outline, abstract: list[str], cover: Cover, files: dict[int, Path]
+) -> Iterator[str]:
+    """The first page."""
+    today = date.today()
+    yield f"#show: report.with({string(TITLE)}, {array([string(name) for name in cover.authors])})"
+    yield f"#first-page({string(TITLE)}, {array([f'[{prose(name)}]' for name in cover.authors])},"
+    yield string(f"{today.day} {today:%B %Y}") + (f", [{''.join(abstract)}]," if abstract else ", none,")
+    edited = sorted({block.cell.notebook.number for block in outline.blocks if block.role == "notice"})
+    chapters = f"Chapter{'s' * (len(edited) > 1)} {in_words([str(number) for number in edited])}"
+    notice = f"#strong[{prose('The parameters are not those of the health insurer')}];" + prose(
+        f" in {chapters}. The figures, the tables and the computed sentences there follow the new values,"
+        " but the rest of the text was written for the health insurer."
+    )
+    printed = [part.notebook.number for part in outline.parts if part.kind == "chapter"]
+    yield f"[{notice if edited else ''}], [{prose(small_print(printed, files, cover.saved))}])"
+
+
+def body(outline: Outline, typesetter: Typesetter) -> Iterator[str]:
+    """A line for each block of the parts. Its key is its place among the outline's blocks."""
+    key, previous_kind = len(outline.front), ""
+    for part in outline.parts:
+        for k, block in enumerate(part.blocks):
+            start = ""
+            if k == 0 and (part.kind == "chapter" or part.kind != previous_kind):
+                start = '#pagebreak(weak: true);#mark(kind: "new page");'
+            elif k == 0 or not rank(part.blocks[k - 1]):  # a heading stays with what follows it
+                start = '#place(mark(kind: "start"));'
+            yield start + typesetter.write(block, key, part.number)
+            key += 1
+        previous_kind = part.kind
+
+
+def next_to_float(marks: list[Any], floating: set[int]) -> set[int]:
+    """In each chapter, the first figure or table that leaves a gap before it. Floating it moves the rest."""
+    chosen: set[int] = set()
+    start, has_moved = None, False
+    for mark in marks:
+        if mark["kind"] == "new page":
+            start, has_moved = None, False
+        elif mark["kind"] == "start":
+            start = mark
+        elif mark["kind"] == "exhibit" and mark["key"] not in floating and start and not has_moved:
+            if has_moved := mark["page"] > start["page"] and start["room"] > GAP:
+                chosen.add(mark["key"])
+            start = None
+    return chosen
+
+
+def compile_pages(lines: list[str], blocks: list[Block], folder: Path, fonts: typst.Fonts) -> bytes:
+    """The last lines are those of the last blocks, one each."""
+    main = folder / "main.typ"
+    floating: set[int] = set()
+    main.touch()
+    compiler = typst.Compiler(main, font_paths=fonts)
+    while True:
+        head = f'#import "layout.typ": *; #let floating = {array([str(key) for key in floating])}'
+        main.write_text("\n".join([head, *lines]), encoding="utf-8")
+        try:
+            marks = json.loads(compiler.query("<mark>", field="value"))
+        except RuntimeError as error:
+            numbers = [int(n) - 2 - len(lines) for n in re.findall(r"main\.typ:(\d+)", str(error))]
+            where = next((str(blocks[n].cell) for n in numbers if -len(blocks) <= n < 0), "The report")
+            raise HandInError(f"{where} cannot be typeset: {str(error).splitlines()[0]}") from error
+        if not (more := next_to_float(marks, floating)):
+            break
+        floating |= more
+    for key in sorted({mark["key"] for mark in marks if mark["kind"] == "small"}):
+        blocks[key].cell.lose("a table or a formula is so wide that it is too small to read. Split it.")
+    pdf = compiler.compile(format="pdf")
+    assert isinstance(pdf, bytes)
+    return pdf
+
+
+def characters_of(block: Block, formulas: dict[int, Formula]) -> set[str]:
+    trees = [formulas[id(tex)].mathml for tex in block.tag.find_all("tex")]
+    return set(block.tag.get_text()).union(
+        *(text for tree in trees if tree is not None for text in tree.itertext())
+    )
+
+
+def make_pdf(notebooks: list[Notebook], cover: Cover, files: dict[int, Path], packed: set[Path]) -> bytes:
+    """What cannot be printed goes into the notebooks' losses. The zip holds `files` and `packed`."""
+    outline = outline_of(notebooks)
+    References(outline, files, packed).rewrite()
+    blocks = outline.blocks
+    formulas = read_formulas(blocks)
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        shutil.copy(Path(__file__).with_name("layout.typ"), folder)
+        used = [characters_of(block, formulas) for block in blocks]
+        fonts, missing = fonts_for("".join(set().union(*used, *cover.authors)), folder / "fonts")
+        if lacked := missing & set("".join(cover.authors)):
+            raise HandInError(
+                f"--author: no font on this computer has {listed(lacked)}. Install one that has."
+            )
+        for block, characters in zip(blocks, used, strict=True):
+            if lacked := missing & characters:
+                block.cell.lose(f"no font has {listed(lacked)}.")
+        typesetter = Typesetter(formulas, folder)
+        front = [typesetter.write(block, key, "") for key, block in enumerate(outline.front)]
+        lines = [*front_matter(outline, front, cover, files), *body(outline, typesetter)]
+        return compile_pages(lines, blocks, folder, fonts)
+
+
+def listed(characters: set[str]) -> str:
+    return in_words([f"{character} (U+{ord(character):04X})" for character in sorted(characters)])

@@ -1,0 +1,109 @@
+"""Making a hand-in from a small made-up project, or a copy of the real one, and reading it back."""
+
+import io
+import shutil
+import sys
+import unicodedata
+from contextlib import redirect_stderr, redirect_stdout
+from functools import cached_property
+from zipfile import ZipFile
+
+import nbformat
+import pypdf
+from nbformat import v4
+from notebook_tools import ROOT
+from PIL import Image
+
+sys.path.append(str(ROOT / "notebooks"))
+import hand_in  # noqa: E402
+
+text_cell = v4.new_markdown_cell
+
+
+def code_cell(source, *outputs, tags=(), folded=False):
+    """A cell that was run. Each output is a dictionary from a MIME type to its data."""
+    metadata = {"tags": list(tags), "jupyter": {"source_hidden": folded}}
+    shown = [v4.new_output("display_data", data) for data in outputs]
+    return v4.new_code_cell(source, outputs=shown, execution_count=1, metadata=metadata)
+
+
+def image_bytes(size=(300, 120), kind="png"):
+    file = io.BytesIO()
+    Image.new("RGB", size, "orange").save(file, kind)
+    return file.getvalue()
+
+
+def project(root, files):
+    """`files` maps a name in notebooks/ to a list of cells, to bytes or to text."""
+    (root / "notebooks").mkdir(exist_ok=True)
+    for name in ("helpers.py", "requirements.txt"):
+        shutil.copy(ROOT / name, root)
+    for name, content in files.items():
+        path = root / "notebooks" / name
+        path.parent.mkdir(exist_ok=True)
+        if isinstance(content, list):
+            nbformat.write(v4.new_notebook(cells=content), path)
+        else:
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return root
+
+
+def squeezed(text):
+    """A PDF does not keep its spaces, and its italic x is another character."""
+    return "".join(unicodedata.normalize("NFKC", text).replace("\u200b", "").split())
+
+
+class HandIn:
+    """Runs hand_in.py in this process, since importing Jupyter takes longer than printing a chapter."""
+
+    def __init__(self, root, *arguments):
+        self.folder, self.exit = root / "hand-in", None
+        self.lowest = {}  # by page, in mm from its foot
+        with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+            try:
+                hand_in.main(list(arguments), root)
+            except SystemExit as stop:
+                self.exit = stop.code
+        self.out, self.err = out.getvalue(), err.getvalue()
+
+    @cached_property
+    def pdf(self):
+        return pypdf.PdfReader(self.folder / "coursework.pdf")
+
+    @cached_property
+    def pages(self):
+        """Each page's text. Reading it is slow, so the lowest line above the footnotes is noted on the way."""
+
+        def note(text, matrix, text_matrix, _font, size):
+            height = (text_matrix[5] * matrix[3] + matrix[5]) * 25.4 / 72
+            is_body = height > 19 and (size >= 9 or size == 7.2)  # not the page's number or a footnote
+            if text.strip() and is_body:
+                self.lowest[len(pages)] = min(height, self.lowest.get(len(pages), height))
+
+        pages = []
+        for page in self.pdf.pages:
+            pages.append(page.extract_text(visitor_text=note))
+        return pages
+
+    @cached_property
+    def image_sizes(self):
+        images = (image for page in self.pdf.pages for image in page["/Resources"].get("/XObject", {}).values())
+        return sorted((image["/Width"], image["/Height"]) for image in images if "/Width" in image.get_object())
+
+    @cached_property
+    def text(self):
+        return "\n".join(self.pages)
+
+    def says(self, words, page=None):
+        return squeezed(words) in squeezed(self.text if page is None else self.pages[page])
+
+    @cached_property
+    def parts(self):
+        """The title of each chapter, closing part and appendix, and its first page, counted from 0."""
+        tops = [item for item in self.pdf.outline if not isinstance(item, list)]
+        return {" ".join(item.title.split()): self.pdf.get_destination_page_number(item) for item in tops}
+
+    @cached_property
+    def packed(self):
+        with ZipFile(self.folder / "coursework.zip") as archive:
+            return {name.removeprefix("coursework/"): archive.read(name) for name in archive.namelist()}
