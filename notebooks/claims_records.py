@@ -19,10 +19,11 @@ class Reading(NamedTuple):
     local: bool = False  # are times with a zone read on their own clock?
     digits: str | None = None  # the form of dates that are written as numbers
 
-    def written(self, time: Any) -> str:
-        """A time, as `start` and `end` take it."""
+    def written(self, time: Any, short: bool = False) -> str:
+        """A time, as `start` and `end` take it. If `short`, a fraction is rounded."""
         if self.form != "dates":
-            return str(time if self.form == "numbers" else time / DAY).removesuffix(".0")
+            number = time if self.form == "numbers" else time / DAY
+            return f"{number:.6g}" if short and abs(number) < 1e5 else str(number).removesuffix(".0")
         moment = np.datetime64(int(time), "us").item()
         if self.digits:
             return moment.strftime(self.digits)
@@ -56,10 +57,8 @@ def joined(records: Sequence[Array]) -> Array:
 
 
 def read_records(times: Any) -> tuple[list[Array], Reading]:
-    table = (
-        isinstance(times, Mapping) or len(getattr(times, "shape", [0])) != 1
-    )  # polars' tables have no ndim
-    if table or isinstance(times, str) or not np.iterable(times):
+    table = hasattr(type(times), "columns") or len(getattr(times, "shape", [0])) != 1  # polars has no ndim
+    if table or isinstance(times, str | Mapping) or not np.iterable(times):
         raise ValueError("times must be a flat list, or a list of records: not a table or a single value.")
     times = times if hasattr(times, "dtype") else list(times)
     first = next(iter(times), 0)
@@ -118,8 +117,8 @@ def spread_months(record: Array, months: tuple[int, int], start: int, rng: Gener
 
 def window(reading: Reading, n_events: int, starts: Array, ends: Array, guessed: list[str]) -> str:
     records = f" in {starts.size:,} records" if starts.size > 1 else ""
-    first = reading.written(starts.min()) + (" at the earliest" if np.ptp(starts) else "")
-    last = reading.written(ends.max()) + (" at the latest" if np.ptp(ends) else "")
+    first = reading.written(starts.min(), short=True) + (" at the earliest" if np.ptp(starts) else "")
+    last = reading.written(ends.max(), short=True) + (" at the latest" if np.ptp(ends) else "")
     source = f" No {' or '.join(guessed)} was given, so the events set the window." if guessed else ""
     return f"{n_events:,} events{records}, observed from {first} to {last}.{source}"
 
@@ -146,7 +145,8 @@ def timed_records(times: Any, start: Any, end: Any, resolution: Any) -> Records:
         t, length = np.sort(record - starts[i]) / unit, (ends[i] - starts[i]) / unit + whole_day[i]
         where = f" In record {i}, counting from 0, it is not." if len(records) > 1 else ""
         if t.min(initial=length) < 0:
-            raise ValueError(f"start must be at or before the first event, and before end.{where}")
+            mend = "To start later, drop the earlier events and their amounts."
+            raise ValueError(f"start must be at or before the first event, and before end.{where} {mend}")
         if t.max(initial=0) > length:
             raise ValueError(f"end must be at or after the last event.{where}")
         least = np.diff(t).min(initial=least)

@@ -75,7 +75,7 @@ def test_a_bad_price_is_refused(name, bad):
 def test_the_price_follows_horizon_customers_loading_target_and_capital():
     """No argument has its default, and each column is held against a simulation of its own."""
     (times, fitted), n = slow_bursts(), 20_000
-    price = nb.price(fitted, [50, 150], capital=60, horizon=100, customers=4, target=0.1, loading=0.05, n_paths=n)
+    price = nb.price(fitted, [50, 150], capital=300, horizon=100, customers=4, target=0.1, loading=0.05, n_paths=n)
     assert "over the next 100 units of time" in price.data
     assert row(price, "what the record cost") == pytest.approx([100 * times.size / 73] * 2, rel=1e-3)
     for i, arrivals in enumerate([fitted.onward, Poisson(times.size / 7300)]):
@@ -83,10 +83,10 @@ def test_the_price_follows_horizon_customers_loading_target_and_capital():
         sd = np.sqrt((50**2 * mean + 100**2 * arrivals.variance(100)) / 4)
         exact = {"expected claims": 100 * mean, "their standard": sd, "expected claims plus 5 %": 105 * mean}
         assert {label: row(price, label)[i] for label in exact} == pytest.approx(exact, rel=2e-3)  # as rounded
-        model = RiskModel(arrivals, [50, 150], u=60, c=1.05 * mean, horizon=100, customers=4)
+        model = RiskModel(arrivals, [50, 150], u=300, c=1.05 * mean, horizon=100, customers=4)
         for label, need in [
             ("capital for 10 % ruin", model.required_capital(0.1, n, seed=2)),
-            ("premium for 10 % ruin, with a capital of 60", 100 * model.required_premium(0.1, n, seed=2)),
+            ("premium for 10 % ruin, with a capital of 300", 100 * model.required_premium(0.1, n, seed=2)),
         ]:
             assert abs(row(price, label)[i] - need.value) < 4 * 2**0.5 * need.se, label
 
