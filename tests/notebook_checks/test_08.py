@@ -123,12 +123,20 @@ def test_a_margin_may_be_negative_but_not_a_premium():
         nb.draw_insurer(0.5, 1, 2, 15, k=-4)
 
 
-def test_ruin_climbs_with_alpha():
-    """What the first panel invites the reader to try."""
-    calm, bursting = (
-        replace(nb.insurer(Hawkes(0.5, alpha, 2)), horizon=100).ruin_probability(2000) for alpha in (0, 1.5)
-    )
-    assert calm.high < 0.03 and 0.4 < bursting.low < bursting.high < 0.6
+def shown_by_the_first_panel(alpha, u=15, k=2):
+    """The ruin probability in its title, and the share of its paths that are drawn as ruined."""
+    figure = nb.draw_insurer(0.5, alpha, 2, u, k)
+    plt.close(figure)
+    (ax,) = figure.axes
+    ruin = float(ax.get_title("right").split(": ")[1].split()[0])
+    return ruin, np.mean([line.get_color() == ACCENT for line in ax.lines[:-1]])
+
+
+def test_what_the_first_panel_invites_the_reader_to_try():
+    (calm, none_drawn), (bursting, half_drawn) = (shown_by_the_first_panel(alpha) for alpha in (0, 1.5))
+    assert calm < 0.03 and 0.4 < bursting < 0.6
+    assert none_drawn == 0 and abs(half_drawn - bursting) < 1 / 15
+    assert shown_by_the_first_panel(1.5, k=10)[0] < bursting / 2 > shown_by_the_first_panel(1.5, u=120)[0]
 
 
 def test_ruined_paths_and_no_others_have_the_accent():
@@ -168,9 +176,21 @@ def test_prices_at_several_capitals_are_those_of_one_capital_at_a_time():
         assert price == Estimate.quantile(premiums, nb.PREMIUM_TARGET) * pool.horizon
 
 
-def test_dependence_lowers_the_capital_for_a_lenient_target():
-    independent, dependent = (nb.dependent_needs(PATIENT, w, 200_000, seed=30 + w).capital for w in (0, 1))
-    assert Estimate.quantile(dependent, 0.1).high < Estimate.quantile(independent, 0.1).low
+@pytest.mark.parametrize(("start", "arrivals"), [(0, SMALL.arrivals), (30, Steady(SMALL.arrivals))])
+def test_a_year_cut_from_a_longer_path_has_the_law_of_the_engine(start, arrivals):
+    pool, n_paths = replace(SMALL, customers=3, u=2), 3000
+    path, time, paid, _ = nb.dependent_paths(replace(pool, horizon=40), 0, n_paths, seed=1)
+    cuts = np.searchsorted(path, range(1, n_paths))
+    each_path = zip(np.split(time, cuts), np.split(paid, cuts), strict=True)
+    total, capital, premium = np.transpose([nb.year_needs(pool, start, [0, pool.c], *one) for one in each_path])
+    engine = replace(pool, arrivals=arrivals)
+    compare(
+        [
+            ("total", pool.claims.mean() * arrivals.mean(pool.horizon), Estimate.mean(total)),
+            ("capital", Estimate.mean(engine.capital_needed(n_paths)), Estimate.mean(capital)),
+        ]
+    )
+    assert np.array_equal(capital > pool.u, premium > pool.c)
 
 
 def test_frequent_families_are_not_the_main_cause_of_ruin():
