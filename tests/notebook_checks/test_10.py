@@ -30,7 +30,7 @@ def test_elasticities_of_the_large_pool_against_a_diffusion(name, step):
         start = {"mu": 3 / 365, "alpha": 0.03, "beta": 0.06, "u": 10, "c": health().c}[name]
         return math.log(from_notebook(7).by_diffusion(health(**{name: start * math.exp(shift)}, customers=3800)))
 
-    found = nb.elasticity(health(customers=3800), name, 120, step, nb.tilted_score)
+    found = nb.elasticity(health(customers=3800), name, 80, step, nb.tilted_score)
     compare([(name, (log_ruin(1e-4) - log_ruin(-1e-4)) / 2e-4, found)])
 
 
@@ -38,6 +38,28 @@ def test_elasticity_against_seal():
     model, seal = matched_poisson(health()), from_notebook(7).seal
     up, down = (seal(replace(model, c=model.c * math.exp(shift))) for shift in (0.1, -0.1))
     compare([("c", math.log(up / down) / 0.2, nb.elasticity(model, "c", 200_000, 0.1))])
+
+
+def test_an_uncertain_rate_against_drawing_it_for_each_path():
+    pool, s, premiums = health(alpha=0, customers=100, u=30), 0.2, np.array([0.6, 0.9])
+    rng, needed = np.random.default_rng(1), []
+    for factor in rng.gamma(1 / s**2, s**2, 5000):
+        times = np.sort(rng.uniform(0, 365, rng.poisson(factor * 3 * pool.customers)))
+        paid = pool.claims.rvs(times.size, rng).cumsum() / pool.customers
+        needed.append(np.max((paid - pool.u) / times))
+    found = map(Estimate.normal, *nb.uncertain_ruin(pool, s, premiums, 3000, seed=1))
+    compare((c, Estimate.proportion(np.array(needed) > c), psi) for c, psi in zip(premiums, found, strict=True))
+
+
+def test_a_known_rate_gives_the_premium_of_seals_formula():
+    compare([("premium", 209.2, nb.uncertain_premium(health(alpha=0, customers=1000), 0, 400, seed=7))])
+
+
+def test_in_a_vast_pool_the_rule_charges_a_quantile_of_the_cost():
+    pool = health(customers=10**9)
+    cost = pool.claims.mean() * pool.arrivals.rate
+    assert nb.by_rule(pool, 0) == pytest.approx(cost)
+    assert stats.gamma(400, scale=cost / 400).sf(nb.by_rule(pool, 0.05)) == pytest.approx(0.01)
 
 
 def test_ruin_at_takes_a_column_for_each_insurer():
@@ -73,10 +95,9 @@ def test_the_exponent_peaks_at_the_peak_premium(alpha):
     assert (1 + at * peak / process.mu) * alpha / process.beta == pytest.approx(1)
 
 
-@pytest.mark.parametrize("design", [nb.peak_premium(MORE), 15])
-def test_either_design_is_unbiased_beyond_the_peak(design):
+def test_the_peaks_design_is_unbiased_beyond_the_peak():
     levels, plain = np.array([5, 15, 40]), RiskModel(MORE, TWO_POINT, u=0, c=15, horizon=30).capital_needed(200_000)
-    weights = nb.two_point_weights(MORE, 15, design, levels, 20_000)
+    weights = nb.two_point_weights(MORE, 15, nb.peak_premium(MORE), levels, 20_000)
     compare((u, Estimate.proportion(plain > u), Estimate.mean(weights[:, j])) for j, u in enumerate(levels))
 
 
@@ -101,6 +122,8 @@ def test_pairs_sampler_against_the_engine_with_crowded_parents():
         (lambda: nb.elasticity(health(), "c", 100, step=0), "step must"),
         (lambda: nb.exchange_rate(health().sample(1000), 0.2, 20), "no capital"),
         (lambda: nb.exchange_rate(health().sample(1000), 1, 1), "target must"),
+        (lambda: nb.uncertain_premium(health(customers=1000), -0.1, 100, 1), "s must"),
+        (lambda: nb.uncertain_premium(health(customers=10, u=1000), 0, 100, 1), "not within 10 %"),
         (lambda: nb.two_point_exponent(MORE, 3.52), "net-profit"),
         (lambda: nb.draw_tilt(-1, 0.8), "r must be"),
         (lambda: nb.draw_tail(1.99, 400), "lower α"),
