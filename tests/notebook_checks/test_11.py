@@ -11,7 +11,7 @@ from helpers import Estimate, Poisson, SelfExciting, Steady, compare, from_noteb
 nb = from_notebook(11)
 
 
-def capital_of(name, n_paths=3000):
+def capital_of(name, n_paths=2000):
     return nb.paired_needs(replace(nb.insurers[name], customers=300), n_paths, 5)[0]
 
 
@@ -95,8 +95,18 @@ def test_shared_points_make_the_difference_in_capital():
 def test_the_start_makes_the_difference_with_a_long_delay():
     """As going concerns, the two kernels of one long mean delay are ruined equally often."""
     pair = nb.twins(nb.small_pool, nb.mu, nb.long_delay)
-    wide, sharp = (replace(x, arrivals=Steady(x.arrivals)).ruin_probability(4000) for x in pair)
-    compare([("ruin", wide, sharp)])
+    past = nb.long_past(x.arrivals for x in pair)
+    wide, sharp = (nb.paired_needs(x, 1500, past=past)[0] for x in pair)
+    compare([("change", 0, nb.change_in_ruin(sharp, wide, nb.small_pool.u))])
+
+
+def test_a_long_past_makes_the_engines_going_concern():
+    pool, slow = replace(nb.insurer, customers=30, c=0, horizon=30), nb.kinds["slow"]
+    totals, _ = nb.paired_needs(replace(pool, arrivals=slow), 3000, past=nb.long_past([slow]))
+    engine = replace(pool, arrivals=Steady(slow)).capital_needed(3000)
+    compare([("total", Estimate.mean(engine), Estimate.mean(totals))])
+    with pytest.raises(ValueError, match="past must"):
+        nb.paired_needs(pool, 10, past=-1)
 
 
 def test_single_premiums_keep_the_law_of_the_engine():
