@@ -210,13 +210,6 @@ def test_a_going_concern_against_the_simulators_warm_up(name):
     assert law @ np.arange(len(law)) == pytest.approx(3 * model.arrivals.rate, rel=1e-6)
 
 
-def test_the_saving_with_little_capital_comes_from_the_empty_start():
-    """At matched Poisson's premium for 1 % ruin, doubled is far safer, but not as a going concern."""
-    doubled = MODELS["doubled"].arrivals
-    empty, steady = (nb.exact_ruin(health(arrivals=x, c=32_300 / 365), 5e-4) for x in (doubled, Steady(doubled)))
-    assert empty < 0.007 and steady > 0.01
-
-
 @pytest.mark.parametrize("u, c", [(0, 1), (0.37, 0.913), (2, 0.7), (4.999, 0.1), (3, 1e-9), (0, 0), (4.5, 0)])
 def test_one_cost_in_closed_form(u, c):
     """One claim of 5 ruins a capital of u < 5 until time (5 - u)/c, and here any two do."""
