@@ -202,7 +202,7 @@ def time_panels(_names, panels):
         return time.perf_counter() - start
 
     for panel in panels:
-        ratios = []
+        ratios = {}
         for name, slider in panel.sliders.items():
             home, moves, renders = slider.index, [], []
             for index in sorted(set(range(len(slider.options))) - {home}, key=lambda i: abs(i - home))[:5]:
@@ -213,13 +213,16 @@ def time_panels(_names, panels):
                     moves.append(move)
                     plt.close(figure)
             slider.index = home
-            ratios.append((np.median(moves) / np.median(renders), np.median(moves), name))
-        ratio, move, name = max(ratios)
-        print(f"  {panel.draw.__name__:18} {name:10} {move:.2f} s, {ratio:.1f} × matplotlib alone")
+            ratios[name] = np.median(moves), np.median(moves) / np.median(renders)
+        name = max(ratios, key=ratios.get)
+        move, ratio = ratios[name]
+        of_c = f"; c: {ratios['c'][0]:.2f} s" if "c" in ratios else ""
+        print(f"  {panel.draw.__name__:18} {name:10} {move:.2f} s, {ratio:.1f} × matplotlib alone{of_c}")
 
 
 def sliders():
-    print("\nEach panel's slowest slider: the median of up to five moves (target 2 ×)")
+    print("\nEach panel's slowest slider: the median of up to five moves")
+    print("(targets: 0.5 s in notebooks 04 and 05; in 06, 1.5 s, and 0.5 s for c)")
     for path in NOTEBOOKS:
         print(*(path.name[:2] + line for line in run_then(path, "benchmark.time_panels").splitlines()), sep="\n")
 

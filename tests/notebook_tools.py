@@ -15,11 +15,17 @@ def cells(path, kind):
     return [cell for cell in json.loads(path.read_text(encoding="utf-8"))["cells"] if cell["cell_type"] == kind]
 
 
+def saved_text(path):
+    """The Markdown outputs that the notebook was saved with."""
+    outputs = (output.get("data", {}) for cell in cells(path, "code") for output in cell["outputs"])
+    return ["".join(data["text/markdown"]) for data in outputs if "text/markdown" in data]
+
+
 def run_then(path, function, inject=""):
     """Run the notebook's code, then function(names, panels), with every warning an error. Return what is printed.
 
     `function` is "module.name", in tests/. The process is new, so a hang can be cut short. The code `inject` runs
-    just after the cell tagged `parameters`, and names["__markdown__"] lists the Markdown that the cells ended on.
+    just after the cell tagged `parameters`, and names["__markdown__"] lists the Markdown that the cells showed.
     """
     command = [sys.executable, __file__, str(path), function, inject]
     environment = os.environ | {"MPLBACKEND": "agg", "PYTHONUTF8": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -34,7 +40,7 @@ if __name__ == "__main__":
     import warnings
 
     import matplotlib.pyplot as plt
-    from IPython.display import Markdown
+    from IPython import display
 
     sys.path.insert(0, str(ROOT))
     from helpers import Panel
@@ -44,14 +50,19 @@ if __name__ == "__main__":
     warnings.simplefilter("error")
     plt.show = lambda: plt.close("all")
     names, panels = {"__name__": "__main__", "__file__": sys.argv[1], "__markdown__": []}, []
+
+    def show(thing, **_options):
+        if isinstance(thing, Panel):
+            panels.append(thing)
+        elif isinstance(thing, display.Markdown):
+            names["__markdown__"].append(thing.data)
+
+    display.display = show
     for cell in cells(Path(sys.argv[1]), "code"):
         code = ast.parse("".join(cell["source"]))
         last = code.body.pop().value if isinstance(code.body[-1], ast.Expr) else ast.parse("None", mode="eval").body
         exec(compile(code, cell["id"], "exec"), names)
-        if isinstance(shown := eval(compile(ast.Expression(last), cell["id"], "eval"), names), Panel):
-            panels.append(shown)
-        elif isinstance(shown, Markdown):
-            names["__markdown__"].append(shown.data)
+        show(eval(compile(ast.Expression(last), cell["id"], "eval"), names))
         if "parameters" in cell["metadata"].get("tags", []):
             exec(sys.argv[3], names)
     then(names, panels)

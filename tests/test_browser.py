@@ -64,12 +64,30 @@ def test_the_first_notebook_opens_the_files_above_it(file, playwright, visit):
     playwright.expect(page.locator(".lm-DockPanel .lm-TabBar-tab", has_text=file)).to_be_visible()
 
 
+def run_to_the_panel(page, expect):
+    """Run a notebook as far as its first panel, and return that cell's outputs."""
+    expect(page.get_by_text("| Idle")).to_be_visible()
+    panel = page.locator(".jp-OutputArea", has=page.locator("img")).first
+    page.locator(".jp-CodeCell:has(img) + .jp-Cell .jp-InputPrompt").first.click()
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Above Selected Cell", exact=True).click()
+    expect(panel.locator(".noUi-handle").first).to_be_visible()
+    return panel
+
+
+def test_the_main_panel_fits_a_laptop_with_its_sliders(playwright, visit):
+    page = visit(NOTEBOOKS[5])
+    page.set_viewport_size({"width": 1366, "height": 768})
+    panel = run_to_the_panel(page, playwright.expect)
+    playwright.expect(panel.locator(".noUi-handle")).to_have_count(6)
+    playwright.expect(panel.locator("img")).to_have_js_property("complete", True)
+    room = page.locator(".jp-NotebookPanel:visible .jp-WindowedPanel-outer").bounding_box()
+    assert panel.locator("img").bounding_box()["width"] > 800 and panel.bounding_box()["height"] <= room["height"]
+
+
 def use_the_panel(page, expect):
     """Run notebook 04, work each kind of control, and end on a typed value. Return the picture's data."""
-    expect(page.get_by_text("| Idle")).to_be_visible()
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
-    panel = page.locator(".jp-OutputArea", has=page.locator(".noUi-handle"))
+    panel = run_to_the_panel(page, expect)
     picture, handles, boxes = (panel.locator(x) for x in ("img", ".noUi-handle", "input[type=text]"))
     expect(handles).to_have_count(5)
     mu, alpha, beta, c = 0, 1, 2, 4
@@ -83,8 +101,8 @@ def use_the_panel(page, expect):
 
     handles.nth(c).press("ArrowRight")
     expect_a_new_picture()
-    expect(boxes.nth(c)).to_have_value("0.8")
-    panel.locator("select").select_option("doubled")
+    expect(boxes.nth(c)).to_have_value("460/365")
+    panel.locator("select").select_option("pairs")
     expect_a_new_picture()
 
     boxes.nth(beta).fill("0.01")
@@ -100,7 +118,7 @@ def use_the_panel(page, expect):
     boxes.nth(c).fill("1,000")
     boxes.nth(c).press("Enter")
     expect(panel.get_by_text("may mark thousands or decimals")).to_be_visible()
-    expect(boxes.nth(c)).to_have_value("0.752697")
+    expect(boxes.nth(c)).to_have_value("366.3/365")
     expect(boxes.nth(alpha)).to_have_value("0.03")
     boxes.nth(mu).fill("2.5/365")
     boxes.nth(mu).press("Enter")

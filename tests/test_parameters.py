@@ -2,91 +2,66 @@
 
 import ast
 import math
-import re
 from dataclasses import replace
 
 import pytest
-from notebook_tools import NOTEBOOKS, cells
+from notebook_tools import NOTEBOOKS, cells, saved_text
 from other_parameters import (
     NO_RISK,
+    NOTICE,
     OTHER,
     agree,
-    assert_panels_start_there,
+    assert_the_top_follows,
     check_nothing_is_nan,
     entry,
     insurer,
+    quoted,
     run_with,
+    shown,
 )
 
-from helpers import Estimate, compare
+from helpers import Poisson, Steady, compare
 
 WEALTH, RUIN = NOTEBOOKS[3:5]
-each_notebook = pytest.mark.parametrize("path", [WEALTH, RUIN], ids=lambda path: path.stem)
-EDITED = OTHER | {"pricing_day": 20, "effort": 0.2, "target": 0.05, "pool_sizes": [1, 5, 20, 80]}
-NOTICE = "The parameters differ from the saved ones."
+all_three = pytest.mark.parametrize("path", NOTEBOOKS[3:6], ids=lambda path: path.stem)
+EDITED = OTHER | {"pricing_day": 20, "effort": 0.1, "report_target": 0.1}
 
-PAIRS = insurer()
-DOUBLED = insurer("doubled", c=46.2 * 5 / 365 * (1 + 0.8 + 0.8 * math.exp(-2) / 2))  # breaks even on day 20
-MAIN = {"pairs": PAIRS, "doubled": DOUBLED}
-
-
-def quoted(text, before):
-    """The estimate that a sentence gives just after these words."""
-    number = r"(\d[\d,]*(?:\.\d+)?)"
-    found = re.search(rf"{re.escape(before)}{number} (?:± {number}|\[{number}, {number}\])", text)
-    assert found, f"No estimate follows {before!r} in {text!r}."
-    value, *rest = (float(x.replace(",", "")) for x in found.groups() if x)
-    return Estimate(value, *rest) if len(rest) == 2 else Estimate.normal(value, rest[0] / 1.96)
-
-
-def computed_sentences(names):
-    return [text for text in names["__markdown__"] if not text.startswith("|")]
-
-
-def assert_the_sliders_follow(panels):
-    assert_panels_start_there(panels)
-    (panel,) = panels
-    for name in ("mu", "alpha", "beta", "u", "c"):
-        stops = [value for _, value in panel.sliders[name].options]
-        assert min(stops) < OTHER[name] < max(stops)
-    assert max(value for _, value in panel.sliders["u"].options) == 200 * OTHER["u"]
+DOUBLED = insurer()
+INSURERS = {"classical": insurer(arrivals=Poisson(5 / 365), c=1.3 / 1.8), "doubled": DOUBLED}
+PAIRS = insurer("pairs", c=46.2 * 5 / 365 * (1 + 0.4 + 0.4 * math.exp(-2) / 2))  # priced on day 20
 
 
 def check_04(names, panels):
-    assert_the_sliders_follow(panels)
-    sentences = computed_sentences(names)
-    text, answer = "\n".join(sentences), sentences[-1]
+    assert_the_top_follows(names, panels)
+    answer = shown(names, "breaks even at")
     assert entry(names, "**mean**", "cost to the insurer (€)") == 46.2
-    assert f"= €{60 + 1.3 * 200:.0f}." in text  # the ceiling
-    for name, before in {"pairs": "must pay €", "doubled": "with pairs, and €"}.items():
-        model = MAIN[name]
-        assert entry(names, name, "€ a day") == pytest.approx(model.c, abs=5e-7)
-        agree(names, f"{name}, c = {model.c:.2f}", "plain simulator", model.ruin_probability(seed=99))
-        compare([(name, model.required_premium(0.05, seed=99), quoted(text, before))])
-        assert f"€{model.mean(200):.2f} with {name} (standard deviation €{model.variance(200) ** 0.5:.0f})" in answer
-    assert f"**€{DOUBLED.c * 365 / 12:.2f} a month**, which is {100 * DOUBLED.loading:.1f} % above" in answer
-    assert "c = €1.3 a day no longer breaks even" in answer and "net-profit" not in answer
-    assert NOTICE in answer
+    for name, model in INSURERS.items():
+        assert entry(names, name, "€ a year") == pytest.approx(365 * model.c, abs=0.005)
+        for column in ("plain simulator", "engine"):
+            agree(names, f"{name}: ruin", column, model.ruin_probability(seed=99))
+            agree(names, f"{name}: € a year for 5 %", column, 365 * model.required_premium(0.05, seed=99))
+        assert f"€{model.mean(200):.0f}, with a standard deviation of €{model.variance(200) ** 0.5:.0f}" in answer
+    assert "**€416 a year**" in answer and "Your c is €474 a year, a loading of +14.1 %. " in answer
+    assert names["pairs"].c == pytest.approx(PAIRS.c)
 
 
 def check_05(names, panels):
-    assert_the_sliders_follow(panels)
-    medians, answer = computed_sentences(names)
-    agree(names, "at every claim", "share found below 0", PAIRS.ruin_probability(seed=99))
-    times = PAIRS.sample(100_000, seed=99).ruin_times()
-    compare([("median", Estimate.quantile(times[times <= 200], 0.5), quoted(medians, "ruin is "))])
-    assert "for a pool of 40" in medians
-
-    assert NOTICE in answer
-    for (name, model), line in zip(MAIN.items(), answer.splitlines(), strict=False):
-        assert f"With €60 and €{model.c:.2f} a day" in line and "For 5 %" in line
+    assert_the_top_follows(names, panels)
+    answer = shown(names, "- **Classical")
+    assert "rule (5.2) does not apply" in answer
+    for (name, model), line in zip(INSURERS.items(), answer.splitlines(), strict=False):
+        assert f"With €60 and €{365 * model.c:.0f} a year" in line and "For 5 %" in line
         compare([(name, model.ruin_probability(seed=99), quoted(line, "probability "))])
         compare([(name, model.required_capital(0.05, seed=99), quoted(line, "capital of €"))])
-        compare([(name, model.required_premium(0.05, seed=99), quoted(line, "premium of €"))])
-        pool = quoted(line, "gets there with **")
-        assert pool == entry(names, name, "customers for 5 % ruin")
-        smaller, larger = (replace(model, customers=round(pool.value * factor)) for factor in (0.5, 2))
-        assert smaller.ruin_probability(4000, seed=99).low > 0.05 > larger.ruin_probability(4000, seed=99).high
+        compare([(name, 365 * model.required_premium(0.05, seed=99), quoted(line, "premium of €"))])
+        n = names["safe"][name]
+        pool = replace(model, customers=n).ruin_probability(4000, seed=99)
+        compare([(name, pool, quoted(line, f"pool of {n} is ruined with probability "))])
+    n, found = names["cases"]["going concern"]["doubled"]
+    going = replace(DOUBLED, arrivals=Steady(DOUBLED.arrivals), customers=n)
+    compare([("going concern", going.ruin_probability(4000, seed=99), found)])
+    report = replace(PAIRS, customers=names["report_pool"]).ruin_probability(4000, seed=99)
+    compare([("pairs", report, quoted(shown(names, "For 10 % ruin with pairs"), "ruin is "))])
 
 
 @pytest.mark.parametrize("path, check", [(WEALTH, check_04), (RUIN, check_05)], ids=["04", "05"])
@@ -94,28 +69,47 @@ def test_tables_sentences_and_sliders_follow_an_edit(path, check):
     run_with(path, EDITED, check)
 
 
-@each_notebook
+@all_three
 def test_no_risk(path):
     run_with(path, NO_RISK, check_nothing_is_nan)
 
 
-@each_notebook
-@pytest.mark.parametrize("name, value", [("pricing_day", 0), ("target", 3)])
-def test_a_bad_parameter_is_refused_by_the_set_up_cell(path, name, value):
-    parameters, set_up = ("".join(cell["source"]) for cell in cells(path, "code")[:2])
-    last_lines = set_up.split("use_style()")[-1]
+def run_the_top(path, edit):
+    """Run the cells down to the model's, with one line added to the parameters. Return the names and the notices."""
+    parameters, set_up, notice, model = ("".join(cell["source"]) for cell in cells(path, "code")[:4])
+    names, notices = {}, []
+    exec("\n".join([parameters, edit, set_up.replace("use_style()", "").replace("sys.path.insert", "max  #")]), names)
+    names["display"] = notices.append
+    exec(f"{notice}\n{model}", names)
+    return names, [x.data for x in notices]
+
+
+@all_three
+@pytest.mark.parametrize("name, value", [("target", 3), ("c", -1), ("costs", [0] * 7)])
+def test_a_bad_parameter_is_refused_at_the_top(path, name, value):
     with pytest.raises(ValueError, match=f"{name} must be"):
-        exec(f"from helpers import check\n{parameters}\n{name} = {value}\n{last_lines}", {})
+        run_the_top(path, f"{name} = {value}")
 
 
-@each_notebook
-def test_the_saved_outputs_carry_no_notice(path):
-    outputs = [output["data"] for cell in cells(path, "code") for output in cell["outputs"]]
-    text = "".join("".join(data.get("text/markdown", "")) for data in outputs)
-    assert "€" in text and NOTICE not in text and "no longer" not in text
+@all_three
+def test_any_one_edit_brings_the_notice(path):
+    parameters = {}
+    exec("".join(cells(path, "code")[0]["source"]), parameters)
+    edits = {"c": "c = 1", "costs": "costs[0] = 1", "probabilities": "probabilities.reverse()"}
+    for name in parameters.keys() - {"__builtins__", "care", "effort"}:
+        (notice,) = run_the_top(path, edits.get(name, f"{name} *= 1.5"))[1]
+        assert NOTICE in notice
+    assert run_the_top(path, "")[1] == [] and NOTICE not in "".join(saved_text(path))
+    assert "notice" in cells(path, "code")[2]["metadata"]["tags"]
 
 
-@each_notebook
+@all_three
+def test_the_premium_still_breaks_even_after_an_edit(path):
+    names, _ = run_the_top(path, "alpha = 0.05")
+    assert names.get("doubled", names.get("pool")).c == pytest.approx(61.05 * 3 / 365 * (1 + 2 * 5 / 6))
+
+
+@all_three
 def test_the_first_cell_holds_plain_values_and_gives_their_units(path):
     first = cells(path, "code")[0]
     assert "parameters" in first["metadata"]["tags"]

@@ -1,16 +1,18 @@
 """The README's figures are those that the notebooks saved, and its example runs."""
 
 import re
+import subprocess
+import sys
 
 import pytest
-from notebook_tools import NOTEBOOKS, ROOT, cells
+from notebook_tools import NOTEBOOKS, ROOT, saved_text
+from other_parameters import quoted
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 def saved(number):
-    outputs = (output for cell in cells(NOTEBOOKS[number - 1], "code") for output in cell["outputs"])
-    return "\n".join("".join(output["data"].get("text/markdown", "")) for output in outputs).replace("\xa0", " ")
+    return "\n".join(saved_text(NOTEBOOKS[number - 1])).replace("\xa0", " ")
 
 
 def figures(pattern, text):
@@ -24,21 +26,25 @@ def numbers(pattern, text):
 
 
 def test_the_premiums():
-    computed = numbers(r"charge each customer €(\S+) .*? needs €(\S+) .*? and €(\S+) ", saved(6))
-    assert numbers(r"charge €(\d+) a year.*? needs €(\d+) .*? and €(\d+) ", README) == [round(x) for x in computed]
+    classical, first, going = numbers(r"Poisson model needs €(\S+) .*?\*\*€(\S+) .*? long ago needs €(\S+) ", saved(6))
+    stated = numbers(r"(?s)charge €(\d+) a year.*?\*\*€(\d+)\*\*.*? long ago needs €(\d+)\.", README)
+    assert stated == [round(classical), round(first), round(going)]
 
 
-def test_the_margin_is_about_a_tenth():
-    (share,) = numbers(r"that margin is (\d+) % of the matched premium", saved(6))
-    assert "about a tenth" in README and round(100 / share) in (9, 10, 11)
+def test_the_formula_is_within_two_per_cent():
+    table = figures(r"(?s)error \(%\) \|\n.*?\n(\| classical .*?\| doubled, going concern [^\n]*)", saved(6))[0]
+    errors = [float(line.split("|")[-2].replace("−", "-")) for line in table.splitlines()]
+    assert "pool to 2 %" in README and len(errors) == 5 and max(map(abs, errors)) < 2
 
 
 @pytest.mark.parametrize(
     "number, in_readme, in_notebook",
     [
-        (6, r"by (\S+ ± \S+) % with €10 of", r"by (\S+ ± \S+) % with €10,"),
-        (6, r"(\S+ ± \S+) % with €1,500", r"(\S+ ± \S+) % with €1,500"),
-        (6, r"over (\d+) pools .*? is (\S+) %", r"all (\d+) pools .*? is (\S+) %"),
+        (6, r"\*\*€([^*]+)\*\* if they share", r"\*\*€([^*]+)\*\* if they share"),
+        (6, r"premium by (.*?) %, and clustering by (.*?) %", r"\*the start\* \| (.*?) %.*\n.*? \| (.*?) %"),
+        (6, r"cost €(\d+) a year", r"cost €(\d+) a year"),
+        (6, r"start takes the premium (from .*?)\. ", r"start takes the premium (from .*?) \("),
+        (6, r"1,500, clustering takes it (from .*?)\.\n", r"1,500, clustering takes it (from .*?) \("),
         (12, r"mean delay of (\d+) days", r"all patients \| \d+ \| [^|]+ \| (\d+) "),
     ],
 )
@@ -52,11 +58,14 @@ def test_dependence_doubles_the_capital_only_at_a_strict_target():
     assert "can double the capital" in README and strict_after > 2 * strict and loose_after < loose
 
 
-def test_the_example_runs_and_its_two_answers_agree():
-    (code,), names = figures(r"(?s)```python\n(.*?)```", README), {}
-    exec(code, names)
-    simulated = names["model"].ruin_probability(100_000)
-    assert abs(names["from_notebook"](13).exact_ruin(names["model"]) - simulated.value) < 4 * simulated.se
+def test_the_example_shows_each_result_beside_the_notebooks_and_its_two_answers_agree():
+    (code,) = figures(r"(?s)```python\n(.*?)```", README)
+    done = subprocess.run([sys.executable, "-X", "utf8", "-c", code], cwd=ROOT / "notebooks", capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+    lines = done.stdout.decode().splitlines()
+    simulated, exact = quoted(lines[0], "ruin: "), float(lines[1].removeprefix("exact ruin: "))
+    assert abs(exact - simulated.value) < 4 * simulated.se
+    assert len(lines) == 4 and all(quoted(line, "ruin: ").low > 0 for line in lines[2:])
 
 
 def test_every_notebook_is_listed():

@@ -1,9 +1,11 @@
 """The notebooks as a reader finds them in a clone, and proof that nbval would notice a wrong formula."""
 
+import ast
 import json
 import re
 import shutil
 import subprocess
+import symtable
 import sys
 from base64 import b64decode
 
@@ -11,6 +13,7 @@ import pytest
 from notebook_tools import NOTEBOOKS, ROOT, WIDGET, cells
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+each_of_the_coursework = pytest.mark.parametrize("path", NOTEBOOKS[:6], ids=lambda path: path.stem)
 
 
 def prose(path):
@@ -83,3 +86,77 @@ def test_a_wrong_formula_turns_nbval_red(tmp_path):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace", timeout=300)
     assert done.returncode == 1
     assert "mismatch 'text/markdown'" in done.stdout and "1 failed" in done.stdout
+
+
+def names_in(source):
+    """The names that a cell binds at its top level, imports apart, and the global names that it reads first."""
+    bound, read = set(), set()
+    for statement in ast.parse(source).body:
+        module = symtable.symtable(ast.unparse(statement), "cell", "exec")
+        assigned = {x.get_name() for x in module.get_symbols() if x.is_assigned()}
+        loop = assigned if isinstance(statement, ast.For | ast.While | ast.FunctionDef | ast.ClassDef) else set()
+        scopes = [module]
+        for scope in scopes:
+            scopes += scope.get_children()
+            read |= {x.get_name() for x in scope.get_symbols() if x.is_referenced() and x.is_global()} - bound - loop
+        bound |= assigned
+    return bound, read
+
+
+def hidden_names(code):
+    """The names that an open cell uses, and that only folded cells have defined. An appendix prints its own."""
+    folded, shown, hidden = set(), set(), set()
+    for cell in code:
+        source = "".join(cell["source"])
+        bound, read = names_in(source)
+        if not cell["metadata"].get("jupyter", {}).get("source_hidden"):
+            hidden |= read & (folded - shown)
+            shown |= bound
+        elif not source.startswith("# Appendix:"):
+            folded |= bound
+    return hidden
+
+
+@each_of_the_coursework
+def test_what_makes_a_result_is_open(path):
+    assert hidden_names(cells(path, "code")) == set()
+
+
+def test_a_hidden_name_would_be_noticed():
+    folded = {"source": "def price(x): ...\nn = k = 1", "metadata": {"jupyter": {"source_hidden": True}}}
+    shown = {"source": "k = 2\ndef f(n):\n    return [price(x) for x in (n, k)]", "metadata": {}}
+    assert hidden_names([folded, shown]) == {"price"}
+
+
+@each_of_the_coursework
+def test_every_figure_and_table_has_a_caption(path):
+    for cell in cells(path, "code"):
+        for data in (output["data"] for output in cell["outputs"]):
+            if "image/png" in data or "".join(data.get("text/markdown", "")).startswith("|"):
+                assert re.match("# (Figure|Table|Panel): ", cell["source"][0]), cell["source"][0]
+    assert prose(path).count("\n|:--") == prose(path).count("<!-- Table: ")
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS[3:6], ids=lambda path: path.stem)
+def test_all_five_sliders_come_within_250_words(path):
+    words = 0
+    for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
+        words += len("".join(cell["source"]).split()) if cell["cell_type"] == "markdown" else 0
+        if any(WIDGET in output["data"] for output in cell.get("outputs", [])):
+            break
+    caption = "".join(cell["outputs"][-1]["data"]["text/plain"]).replace("\xa0", " ")
+    assert words <= 250 and re.match(r"μ .* α .* β .* u .* c .* counting = doubled", caption)
+
+
+def test_equations_and_propositions_are_numbered_by_notebook():
+    for number, path in enumerate(NOTEBOOKS[:6], 1):
+        for pattern in (r"\\tag\{(.*?)\}", r"\*\*Proposition (\S+) "):
+            found = re.findall(pattern, prose(path))
+            assert found == [f"{number}.{k + 1}" for k in range(len(found))]
+
+
+@each_notebook
+def test_no_notebook_loads_itself(path):
+    code = "\n".join("".join(cell["source"]) for cell in cells(path, "code"))
+    loads = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Call)]
+    assert f"from_notebook({int(path.name[:2])})" not in map(ast.unparse, loads)

@@ -1,15 +1,14 @@
-"""Notebook 4: the break-even premiums, the plain simulator, and the sentences that watch the parameters."""
+"""Notebook 4: the premiums, the plain simulator, the bands, and what its panel shows."""
 
-from dataclasses import replace
-from unittest.mock import patch
-
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from helpers import ClaimTable, Estimate, SelfExciting, compare, from_notebook, health
+from helpers import Estimate, compare, from_notebook, health
 
 nb = from_notebook(4)
-KAPPAS = {"pairs": 1, "doubled": 2}
+KAPPAS = {"classical": 0, "doubled": 2}
+START = {name: slider.start for name, slider in nb.sliders.items()}
 
 
 @pytest.fixture(scope="module")
@@ -19,79 +18,63 @@ def years():
     return {name: [nb.bill(*year, kappa, rng) for year in thinned] for name, kappa in KAPPAS.items()}
 
 
-@pytest.mark.parametrize("name", KAPPAS)
-@pytest.mark.parametrize("day", [5, 120])
-def test_break_even_leaves_capital_and_credit_on_the_pricing_day(name, day):
-    insurer = replace(nb.insurers[name], c=nb.break_even(KAPPAS[name], day))
-    assert insurer.mean(day) == pytest.approx(10 + KAPPAS[name] * 61.05 * 3 / 365 * 0.5 / 0.06)
-    assert insurer.loading > 0
+def test_each_insurer_breaks_even():
+    assert [365 * insurer.c for insurer in nb.insurers.values()] == pytest.approx([3 * 61.05, 6 * 61.05])
 
 
-def test_each_counting_is_charged_its_own_premium():
-    assert nb.model.c == pytest.approx(nb.break_even(1, 120), abs=5e-7)
-    assert nb.doubled.c == pytest.approx(1.003614, abs=5e-7)
-    assert nb.insurers["doubled, at the pairs premium"].loading == pytest.approx(-0.25, abs=1e-4)
-
-
-def test_the_costs_follow_the_table():
-    _, amounts = nb.bill(list(range(100_000)), [], 1, np.random.default_rng(1))
-    compare((f"€{x}", p, Estimate.proportion(amounts == x)) for x, p in zip(nb.costs, nb.probabilities, strict=True))
+def test_the_reports_premium_leaves_capital_and_credit_on_day_120():
+    assert nb.pairs.mean(120) == pytest.approx(10 + 61.05 * 3 / 365 * 0.5 / 0.06)
+    assert nb.pairs.c == pytest.approx(health().c, abs=5e-7)
+    assert 0 < 365 * nb.pairs.c - 4.5 * 61.05 < 0.01
+    assert np.all(np.diff(nb.pairs.mean(np.arange(366))) > 0)
+    assert nb.matched.mean(365) == pytest.approx(nb.pairs.mean(365))
 
 
 @pytest.mark.parametrize("name", KAPPAS)
-def test_both_simulators_have_the_exact_moments(years, name):
+def test_the_plain_simulator_has_the_exact_moments(years, name):
     insurer = nb.insurers[name]
-    plain = np.array([nb.u + insurer.c * nb.T - amounts.sum() for _, amounts in years[name]])
-    for final in (plain, insurer.sample(100_000).wealth([nb.T])[:, 0]):
-        compare([("mean", insurer.mean(nb.T), Estimate.mean(final))])
-        compare([("variance", insurer.variance(nb.T), Estimate.variance(final))])
+    final = np.array([nb.u + insurer.c * nb.T - amounts.sum() for _, amounts in years[name]])
+    compare([("mean", insurer.mean(nb.T), Estimate.mean(final))])
+    compare([("variance", insurer.variance(nb.T), Estimate.variance(final))])
 
 
 @pytest.mark.parametrize("target", [0.01, 0.1, 0.29])
 def test_the_premium_is_the_least_that_meets_the_target(years, target):
     some = years["doubled"][:100]
-    needed = [nb.premium_needed(*year) for year in some]
-    price = nb.premium(needed, target)
+    price = Estimate.quantile(np.array([nb.premium_needed(*year) for year in some]), target).value
     enough, too_little = (sum(nb.ruined(*year, price * factor) for year in some) for factor in (1 + 1e-9, 1 - 1e-9))
     assert enough == round(100 * target) < too_little
-    assert price == Estimate.quantile(np.array(needed), target).value
 
 
-@pytest.mark.parametrize("amounts, chosen", [([7, 500], True), ([7, 0], False), ([500, 500], False)])
-def test_the_year_shown_is_ruined_by_its_follow_ups_alone(amounts, chosen):
-    assert nb.follow_ups_ruin([20.0], np.array([20.0, 25.0]), np.array(amounts)) is chosen
+@pytest.mark.parametrize("name", KAPPAS)
+def test_what_the_text_says_of_the_bands(name):
+    insurer = nb.insurers[name]
+    edges, ceiling = nb.bands(insurer, seed=11), nb.u + insurer.c * nb.dates
+    sd = np.diff(edges["standard deviation"][:, -1])[0] / 2
+    assert sd == pytest.approx(insurer.variance(nb.T) ** 0.5, rel=0.03)  # over 4 standard errors, at a kurtosis of 18
+    assert np.diff(edges["confidence"][:, -1])[0] / 2 == pytest.approx(1.96 * sd / 100_000**0.5)
+    assert edges["confidence"].min() > 0 and np.all(edges["quantile"][1] <= ceiling + 1e-9)
+    assert np.all(edges["standard deviation"][1, 1:] > ceiling[1:])
 
 
-@pytest.mark.parametrize("c, doomed", [(0.75, True), (0.7526, True), (0, True), (0.76, False)])
-def test_a_premium_that_no_longer_breaks_even_is_pointed_out(c, doomed):
-    words = nb.verdict(health(c=c))
-    assert "no longer breaks even" in words and "c = 0.752671" in words
-    assert ("net-profit" in words) is doomed
+def seen(**moves):
+    """The follow-ups that the panel draws, and its two curves of ruin."""
+    left, _, right = nb.draw_wealth(**START | moves).axes
+    plt.close("all")
+    return {tuple(point) for point in left.lines[0].get_xydata()}, *(line.get_ydata() for line in right.lines)
 
 
-def test_slow_follow_ups_of_the_same_number_still_break_even():
-    assert nb.verdict(health(alpha=0.0025, beta=0.005)).startswith("Pairs breaks even")
+def test_the_advice():
+    """Each move is one stop. On the same customers a change of ruin is a share of them, with a binomial error."""
+    dots, classical, doubled = seen()
 
+    def clearly_above(more, fewer):
+        change = more[-1] - fewer[-1]
+        return np.all(more >= fewer) and change > 6 * (change / 8000) ** 0.5
 
-def test_the_premium_that_it_suggests_is_accepted():
-    with patch.dict(vars(nb), mu=5 / 365):
-        suggested = nb.verdict(health(mu=5 / 365)).split("that takes c = ")[1].split(". ")[0]
-        assert nb.verdict(health(mu=5 / 365, c=float(suggested))) == "Pairs breaks even at **€38.16 a month**."
-
-
-@pytest.mark.parametrize(
-    "edit",
-    [
-        {"model": health(u=11)},
-        {"model": health(horizon=730)},
-        {"model": health(arrivals=SelfExciting(3 / 365, 0.03, 0.07))},
-        {"model": health(claims=ClaimTable([61.05], [1]))},
-        {"pricing_day": 60},
-        {"target": 0.05},
-        {"effort": 0.1},
-    ],
-)
-def test_any_one_edit_brings_the_notice(edit):
-    assert nb.notice() == ""
-    with patch.dict(vars(nb), edit):
-        assert "differ from the saved ones" in nb.notice()
+    new_dots, same_classical, more_doubled = seen(alpha=0.035)
+    assert dots < new_dots and np.array_equal(same_classical, classical) and clearly_above(more_doubled, doubled)
+    assert all(map(clearly_above, seen(mu=4 / 365)[1:], (classical, doubled)))
+    for move in ({"u": 20}, {"c": 460 / 365}):
+        assert all(map(clearly_above, (classical, doubled), seen(**move)[1:]))
+    assert np.all(seen(alpha=0.0301)[2] >= doubled)

@@ -1,64 +1,38 @@
-"""Notebook 5: the pool for a ruin target, the least amounts, and what the text advises."""
+"""Notebook 5: the rule for a pool, the least amounts, and what its panel shows."""
 
-import math
 from dataclasses import replace
-from unittest.mock import patch
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from helpers import Estimate, compare, from_notebook, health
+from helpers import Estimate, SelfExciting, compare, from_notebook
 
 nb = from_notebook(5)
+START = {name: slider.start for name, slider in nb.sliders.items()}
 
 
 def test_the_insurers_are_those_of_notebook_4():
-    for name, insurer in from_notebook(4).insurers.items():
-        assert nb.insurers[name].c == pytest.approx(insurer.c)
-        assert replace(nb.insurers[name], c=insurer.c) == insurer
-    assert [nb.rule_applies(insurer) for insurer in nb.insurers.values()] == [True, True, False]
-    assert not nb.rule_applies(replace(nb.model, u=0))
+    assert (nb.insurers, nb.pairs) == (from_notebook(4).insurers, from_notebook(4).pairs)
 
 
-def test_what_a_path_needs():
-    times, paid = np.array([10.0, 100.0]), np.array([40.0, 160.0])
-    assert nb.needs(times, paid) == pytest.approx((160 - 100 * nb.c, 3))
-    assert nb.needs(np.zeros(0), np.zeros(0)) == (0, 0)
+def test_the_pool_is_the_least_that_the_rule_allows():
+    assert nb.report_pool == pytest.approx(3800, rel=0.01)  # where an independent simulator finds 0.030
+    for insurer in nb.insurers.values():
+        n = nb.pool_by_rule(insurer, 0.01)
+        assert nb.rule(insurer, n) <= 0.01 < nb.rule(insurer, n - 1)
+    assert nb.pool_by_rule(replace(nb.classical, u=0), 0.01) == nb.largest_pool
+    assert nb.pool_by_rule(replace(nb.classical, u=10**4), 0.01) == 1
 
 
-def test_the_rule_and_its_inverse():
-    assert nb.pool_by_rule(nb.model) == pytest.approx(3800, rel=0.01)  # where an independent simulator finds 0.030
-    for insurer in nb.main.values():
-        assert nb.rule(insurer, nb.pool_by_rule(insurer)) == pytest.approx(nb.target)
+def test_distinct_reaches_the_reports_figure_with_a_smaller_pool():
+    distinct = replace(nb.pairs, arrivals=SelfExciting(nb.mu, nb.alpha, nb.beta, "distinct"))
+    compare([("1,600 customers", 0.03, nb.pool_ruin(distinct, 1600, seed=1, at_least=1500))])
 
 
-def test_the_interpolated_pool_and_its_interval_cover_the_truth():
-    rng, sizes, truth = np.random.default_rng(1), (1000, 4500), -math.log(nb.target) * 1100
-    found = []
-    for _ in range(400):
-        ruin = {n: Estimate.proportion(rng.random(2500) < math.exp(-n / 1100)) for n in sizes}
-        found.append(nb.pool_for_target(ruin))
-    covered = np.array([x.low <= truth <= x.high for x in found])
-    compare([("coverage", 0.95, Estimate.proportion(covered))])
-
-
-def test_a_pool_that_cannot_be_interpolated_is_said_so():
-    high, low, none = (Estimate.proportion(np.arange(100) < k) for k in (50, 1, 0))
-    assert nb.pool_for_target({1: high, 300: high}) == "not reached by 300"
-    assert nb.pool_for_target({1: low}) == "at most 1"
-    assert nb.pool_for_target({1: high, 10: none}) == "at most 10"
-
-
-def test_a_pool_stops_growing_once_it_is_safe_or_doomed():
-    with patch.dict(vars(nb), effort=0.01, pool_sizes=[1, 100, 300]):
-        safe, doomed = nb.grow(health(c=3))[1], nb.grow(health(c=0))[1]
-    assert list(safe) == list(doomed) == [1, 100]
-    assert safe[100].value < nb.target < 0.99 < doomed[100].low
-
-
-@pytest.mark.parametrize("name", nb.main)
+@pytest.mark.parametrize("name", nb.insurers)
 def test_the_least_amounts_meet_the_target_on_fresh_paths(name):
-    insurer = nb.main[name]
+    insurer = nb.insurers[name]
     capital, premium = insurer.required_capital(nb.target), insurer.required_premium(nb.target)
     for funded in (replace(insurer, u=capital.value), replace(insurer, c=premium.value)):
         same = funded.ruin_probability()
@@ -66,27 +40,30 @@ def test_the_least_amounts_meet_the_target_on_fresh_paths(name):
         compare([(name, same, funded.ruin_probability(seed=2))])
 
 
-def test_the_advice():
-    def fall(customers, n_paths):
-        before, after = (health(c=c, customers=customers).ruin_probability(n_paths) for c in (nb.c, 1.5))
-        return before.value / after.value
-
-    assert 1 < fall(1, 20_000) < 1.5
-    assert 7 < fall(100, 4000) < 14
+def curves(**moves):
+    """For the classical model and for doubled: ruin against capital, premium and time."""
+    axes = nb.draw_ruin(**START | moves).axes
+    plt.close("all")
+    return [np.array([ax.lines[k].get_xydata().T for ax in axes]) for k in (0, 1)]
 
 
-@pytest.mark.parametrize(
-    "edit",
-    [
-        {"model": health(c=0.8)},
-        {"pricing_day": 60},
-        {"target": 0.05},
-        {"pool_sizes": [1, 10]},
-        {"pool_size": 100},
-        {"effort": 0.1},
-    ],
-)
-def test_any_one_edit_brings_the_notice(edit):
-    assert nb.notice() == ""
-    with patch.dict(vars(nb), edit):
-        assert "differ from the saved ones" in nb.notice()
+def test_the_three_curves_agree_with_the_engine():
+    by_capital, by_premium, by_time = curves(u=100, c=2)[1]
+    model = replace(nb.doubled, u=100, c=2)
+    for (x, psi), field, unit in [(by_capital, "u", 1), (by_premium, "c", 365), (by_time, "horizon", 1)]:
+        drawn = Estimate.proportion(np.arange(10_000) < round(10_000 * psi[50]))
+        compare([(field, replace(model, **{field: x[50] / unit}).ruin_probability(), drawn)])
+
+
+@pytest.mark.parametrize("move", [{"alpha": 0.035}, {"beta": 0.05}])
+def test_more_excitation_lifts_only_doubleds_curves(move):
+    (classical, doubled), (same, higher) = curves(), curves(**move)
+    assert np.array_equal(classical, same) and np.all(higher >= doubled)
+    change = (higher - doubled)[2, 1, -1]  # a share of the same 10,000 customers
+    assert change > 6 * (change / 10_000) ** 0.5
+
+
+@pytest.mark.parametrize("customers, least, most", [(1, 1 / (1 - 0.25), 1 / (1 - 1 / 3)), (30, 3.5, 4.5)])
+def test_twice_the_premium(customers, least, most):
+    before, after = (curves(c=c, customers=customers)[1][2, 1, -1] for c in (START["c"], 2))
+    assert least < before / after < most

@@ -1,14 +1,14 @@
-"""Notebook 6: the importance sampler, the premium curves and the formula, against exact values and the engine."""
+"""Notebook 6: the importance sampler, the models, the formula and the panel, against exact values and the engine."""
 
 import math
-import re
 from dataclasses import replace
 from unittest.mock import patch
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from notebook_tools import NOTEBOOKS, cells
-from other_parameters import entry
+from notebook_tools import NOTEBOOKS, cells, saved_text
+from other_parameters import entry, quoted
 from scipy import stats
 
 from helpers import (
@@ -31,20 +31,8 @@ POOL = health(customers=1000)
 POISSON_POOLS = {name: matched_poisson(replace(POOL, arrivals=KINDS[name])) for name in ("pairs", "doubled")}
 POISSON_POOLS["classical"] = replace(POOL, arrivals=Poisson(3 / 365))
 SEAL = {"classical": 209.22, "pairs": 309.25, "doubled": 409.19}  # exact yearly premiums of those pools, for 1 % ruin
-
-
-@pytest.fixture(scope="module")
-def saved():
-    outputs = [output["data"] for cell in cells(NOTEBOOKS[5], "code") for output in cell["outputs"]]
-    texts = ["".join(data["text/markdown"]) for data in outputs if "text/markdown" in data]
-    return {"__markdown__": [text for text in texts if text.startswith("|")], "text": "\n".join(texts)}
-
-
-def test_increase():
-    found = nb.increase(Estimate.normal(30, 0.9), Estimate.normal(20, 0.8))
-    assert (found.value, found.se) == pytest.approx((50, 7.5))  # 1.5 × √(3² + 4²) per cent
-    assert nb.increase(Estimate(1, 0, 2), Estimate(0, 0, 1)) == "–"
-    assert nb.increase(Estimate(0, 0, 0), Estimate(1, 0, math.inf)) == (-100, -100, -100)
+SAVED = {"__markdown__": saved_text(NOTEBOOKS[5])}
+START = {name: slider.start for name, slider in nb.sliders.items()}
 
 
 def test_tilt_by_hand():
@@ -144,24 +132,110 @@ def test_bad_input(call, cause):
         call()
 
 
-def test_saved_poisson_premiums_against_seal(saved):
-    rows = [(name, SEAL[name], entry(saved, f"{name}, first year", "matched (€)")) for name in ("pairs", "doubled")]
-    compare([*rows, ("classical", SEAL["classical"], entry(saved, "pairs", "classical (€)"))])
+def test_unclustered_claims_are_poisson_with_doubleds_mean():
+    t = np.array([10, 40, 365])
+    counts = health(arrivals=nb.Unclustered(KINDS["doubled"]), customers=5).sample(40_000).counts(t)
+    for mean, sample in zip(5 * KINDS["doubled"].mean(t), counts.T, strict=True):
+        compare([("mean", mean, Estimate.mean(sample)), ("variance", mean, Estimate.variance(sample))])
+
+
+@pytest.mark.parametrize("groups", [1, 7, 1000])
+def test_sharing_keeps_the_mean_and_the_capital_and_multiplies_one_term_of_the_variance(groups):
+    g, book = 1000 / groups, nb.shared(nb.pool, groups)
+    assert (book.u * groups, book.arrivals.mean(365) * groups) == pytest.approx((10_000, 1000 * nb.arrivals.mean(365)))
+    sigma2 = 2 * nb.mu * nb.claims.var() + nb.m**2 * nb.mu * (4 + 2 + 4 * g * nb.mu / nb.beta)
+    margin = sigma2 * math.log(100) / (2000 * (10 + nb.m * nb.mu / nb.beta))
+    assert np.divide(nb.formula(book, 0.01), g) == pytest.approx([nb.pool.c, margin])
+
+
+@pytest.mark.parametrize("groups, past", [(20, 0), (20, 200), (1, 0)])
+def test_literal_thinning_has_the_exact_mean(groups, past):
+    rng = np.random.default_rng(1)
+    with patch.dict(vars(nb), pool_size=20, T=30):
+        books = [nb.thin_book(groups, past, rng) for _ in range(4000)]
+    counts = np.array([first_visits.size + 2 * parents.sum() for first_visits, _, parents in books])
+    process = nb.shared(replace(nb.pool, customers=20), groups).arrivals
+    compare([("mean", groups * (Steady(process) if past else process).mean(30), Estimate.mean(counts))])
+    if not past:
+        compare([("variance", groups * process.variance(30), Estimate.variance(counts))])
 
 
 @pytest.mark.parametrize(
-    "row, reference",
+    "row, column, reference",
     [
-        ("doubled, first year", Estimate(397.1, 396.9, 397.3)),
-        ("doubled, going concern", Estimate(429.6, 429.1, 430.1)),
-        ("pairs, first year", Estimate(302.3, 302.1, 302.5)),
-        ("pairs, going concern", Estimate(317.3, 317.1, 317.5)),
+        ("classical", "independent, first year", SEAL["classical"]),
+        ("matched", "independent, first year", SEAL["doubled"]),
+        ("pairs, first year", "matched", SEAL["pairs"]),
+        ("unclustered", "independent, first year", Estimate(390.7, 390.2, 391.2)),
+        ("doubled", "independent, first year", Estimate(397.1, 396.9, 397.3)),
+        ("doubled", "independent, going concern", Estimate(429.6, 429.1, 430.1)),
+        ("doubled", "one process, first year", Estimate(918, 903, 933)),
+        ("doubled", "one process, going concern", Estimate(9500, 8400, 10_600)),
+        ("pairs, first year", "excited", Estimate(302.3, 302.1, 302.5)),
+        ("pairs, going concern", "excited", Estimate(317.3, 317.1, 317.5)),
+        ("doubled", "u = €1,000", 3470),
+        ("doubled", "u = €1,000, 0.1 % ruin", 19_556),
     ],
 )
-def test_saved_premiums_against_an_independent_simulator(saved, row, reference):
-    compare([(row, reference, entry(saved, row, "excited (€)"))])
+def test_saved_premiums_against_exact_values_and_an_independent_simulator(row, column, reference):
+    compare([(row, reference, entry(SAVED, row, column))])
 
 
-def test_the_saved_notebook_has_no_notice_and_its_formula_is_within_two_per_cent(saved):
-    assert "You have changed" not in saved["text"]
-    assert float(re.search(r"largest error is ([\d.]+) %", saved["text"])[1]) < 2
+def test_the_opening_agrees_with_the_saved_table():
+    classical, matched, doubled = (
+        entry(SAVED, row, "independent, first year").value for row in ("classical", "matched", "doubled")
+    )
+    one = entry(SAVED, "doubled", "one process, first year")
+    opening = "".join(cells(NOTEBOOKS[5], "markdown")[0]["source"])
+    assert f"€{classical:.0f} a year" in opening and f"about **€{round(doubled, -1):.0f} if" in opening
+    assert f"over **€{one.low // 100 * 100:.0f} if" in opening and one.low - matched > matched - classical
+
+
+def seen(**moves):
+    """The panel's three premiums, the ruin at c in its title, and its remark on the intervals."""
+    _, middle, right = nb.draw_premium(**START | moves).axes
+    plt.close("all")
+    texts = [text.get_text() for text in right.texts]
+    return [quoted(text, ": ") for text in texts[:3]], middle.get_title("left"), " ".join(texts[3:])
+
+
+def test_the_panels_saved_premiums_are_good_to_one_per_cent():
+    premiums, _, remark = seen()
+    compare(
+        zip(("classical", "matched", "doubled"), (SEAL["classical"], SEAL["doubled"], 397.1), premiums, strict=True)
+    )
+    assert all(x.high - x.low < 0.02 * x.value for x in premiums) and remark == ""
+
+
+def test_the_advice():
+    (classical, *before), at_c, _ = seen()
+    assert 400 / 365 in nb.sliders["c"].values
+    assert quoted(at_c, ": ").low > 0.1 and 0.005 < quoted(seen(c=400 / 365)[1], ": ").value < 0.015
+    same, *after = seen(alpha=0.035)[0]
+    assert same == classical
+    assert all(25 < new.value - old.value < 40 and new.se + old.se < 3 for old, new in zip(before, after, strict=True))
+    (_, matched, doubled), _, remark = seen(start="going concern")
+    assert before[1].high < before[0].low and doubled.value - matched.value > 4 * math.hypot(doubled.se, matched.se)
+    assert remark == "" and "cannot tell\nthese three apart" in seen(alpha=0)[2]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"customers": 1},
+        {"customers": 1, "u": 1500},
+        {"customers": 100},
+        {"customers": 100, "arrivals": Steady(KINDS["doubled"])},
+        {"customers": 30, "u": 0, "arrivals": KINDS["Hawkes"]},
+        {"customers": 300},
+    ],
+    ids=repr,
+)
+def test_the_panels_short_cuts_against_whole_plain_years(changes):
+    model = replace(nb.pool, c=0, **changes)
+    found, (premiums, psi, half) = nb.quick_price(model)
+    needed = 365 * model.premium_needed(min(300_000, 1_200_000 // model.customers), seed=9)
+    compare([("premium", Estimate.quantile(needed, 0.01), found)])
+    for k in np.searchsorted(-np.minimum.accumulate(psi), [-0.02, -0.005]):
+        compare([("ruin", Estimate.proportion(needed > premiums[k]), Estimate.normal(psi[k], half[k] / 1.96))])
+    assert found.high - found.low < 0.3 * found.value
