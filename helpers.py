@@ -246,7 +246,7 @@ class SelfExciting(_Excited):
 
     def variance(self, t: ArrayLike) -> Any:
         """The exact variance of the number of claims in [0, t]. Notebook 3 derives it."""
-        # It is E N_t + μα ∫₀ᵗ (exp(-g·) ∗ terms), each term a (weight, rates).
+        # It is E N_t + μα ∫₀ᵗ (exp(-g·) ∗ terms), each term a (weight, rates), where g is β, or μ + β for distinct.
         mu, alpha, beta, kappa, g = self.mu, self.alpha, self.beta, self._kappa, self._decay
         if self.counting == "distinct":
             # Var N_t = E N_t + 2 ∫₀ᵗ C, where X is the latest parent's curve and C = Cov(N, X) solves

@@ -14,6 +14,9 @@ from nbclient import NotebookClient
 FIGURES = Path(__file__).resolve().parent
 NOTEBOOKS = FIGURES.parent / "notebooks"
 
+sys.path.insert(0, str(FIGURES.parent))
+from helpers import find_notebooks  # noqa: E402
+
 
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
@@ -32,7 +35,10 @@ def refresh(path: Path) -> None:
 
 
 def main(numbers: list[str]) -> None:
-    paths = {path.name[:2]: path for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
+    try:
+        paths = {f"{number:02}": path for number, path in find_notebooks(NOTEBOOKS).items()}
+    except ValueError as error:
+        sys.exit(str(error))
     if unknown := [number for number in numbers if number not in paths]:
         sys.exit(f"There is no notebook {unknown[0]}: choose from {', '.join(paths)}.")
     for number in numbers or paths:

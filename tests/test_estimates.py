@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from helpers import ClaimTable, Estimate, Poisson, RiskModel, compare, table
+from helpers import ClaimTable, Estimate, Poisson, RiskModel, compare, increase, table
 
 
 def assert_covers(estimates, truth, most=0.96):
@@ -133,6 +133,11 @@ def test_too_few_paths_give_no_upper_bound_on_a_quantile():
         (Estimate(0.001, 0.0000253, 0.00556), "0.001 [0.00003, 0.006]"),
         (Estimate(2e-6, 6e-8, 1.1e-5), "(0.2 [0.006, 1.1])·10⁻⁵"),
         (Estimate(3, -47, 53), "3 ± 50"),
+        (Estimate.mean(np.array([0.1, 0.2, -0.3])), "0.0 ± 0.3"),
+        (Estimate(0.004, -0.3, 0.3), "0.0 ± 0.3"),
+        (Estimate(0.3, 5e-17, 0.9), "0.3 [0.0, 0.9]"),
+        (Estimate(15380.0, 15380.0, 15380.0), "15,380 [15,380, 15,380]"),
+        (Estimate(15380.0, 15380.0, np.inf), "15,380 [15,380, inf]"),
     ],
 )
 def test_printing(estimate, text):
@@ -162,3 +167,31 @@ def test_compare_refuses_an_interval_that_can_test_nothing(reference, estimate):
 
 def test_table():
     assert table(["a", "b"], [("x-1", -1234.5678)]).data == "| a | b |\n| :-- | --: |\n| x-1 | −1,234.6 |"
+
+
+def test_a_format_applies_to_the_value_and_both_ends():
+    estimate = Estimate(2000.0, 1000.0, 3000.5)
+    assert f"{estimate:,.1f}" == "2,000.0 [1,000.0, 3,000.5]" and f"{estimate}" == str(estimate)
+
+
+def test_a_ufunc_fills_its_output():
+    out = np.zeros(3)
+    assert np.multiply(np.float64(2), Estimate(2.0, 1.0, 3.0), out=out) is out and out.tolist() == [4, 2, 6]
+
+
+@pytest.mark.parametrize("number", [2, 2.0, np.float64(2), np.int64(0), np.array(2.0)], ids=repr)
+def test_an_estimate_equals_no_number(number):
+    estimate = Estimate(2.0, 1.0, 3.0)
+    assert [estimate == number, number == estimate, estimate != number, number != estimate] == [
+        False,
+        False,
+        True,
+        True,
+    ]
+
+
+def test_increase():
+    found = increase(Estimate.normal(30, 0.9), Estimate.normal(20, 0.8))
+    assert (found.value, found.se) == pytest.approx((50, 7.5))  # 1.5 × √(3² + 4²) per cent
+    assert increase(Estimate(1, 0, 2), Estimate(0, 0, 1)) == "–"
+    assert increase(Estimate(0, 0, 0), Estimate(1, 0, np.inf)) == (-100, -100, -100)

@@ -5,14 +5,16 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from notebook_tools import NOTEBOOKS, ROOT, cells
 
-from helpers import from_notebook
+from helpers import find_notebooks, from_notebook
 
 TOOLS = {
-    7: ["lundberg", "pollaczek_khinchine"],
-    12: ["fit_times", "read_claims"],
+    6: ["price_pool", "pool_weights", "tilted", "log_mgf", "formula", "premium_curve", "increase"],
+    7: ["lundberg", "pollaczek_khinchine", "seal", "on_lattice"],
+    12: ["read_claims", "fit_times", "price", "Fitted", "Onward"],
     13: ["count_law", "exact_ruin", "exact_premium", "exact_capital", "ruin_curve", "var_and_tvar"],
 }
 QUIET = """
@@ -45,7 +47,8 @@ def test_every_notebook_loads_quickly_and_leaves_no_trace(tmp_path):
 
 @pytest.mark.parametrize("number", TOOLS)
 def test_the_tools_are_there_and_are_loaded_once(number):
-    assert all(callable(getattr(from_notebook(number), name)) for name in TOOLS[number])
+    assert set(TOOLS[number]) <= set(from_notebook(number).__all__)
+    assert all(callable(getattr(from_notebook(number), name)) for name in from_notebook(number).__all__)
     assert from_notebook(number) is from_notebook(number)
 
 
@@ -69,3 +72,31 @@ def test_a_missing_notebook_says_where_it_looked():
     with pytest.raises(FileNotFoundError, match="There is no notebook 99_") as error:
         from_notebook(99)
     assert str(ROOT / "notebooks") in str(error.value)
+
+
+def test_a_numpy_number_gives_the_same_module():
+    assert from_notebook(np.int64(12)) is from_notebook(12) is from_notebook(12.0)
+
+
+def test_duplicates_are_passed_over_and_other_twins_are_refused_by_name(tmp_path):
+    for name in ("06_a.ipynb", "06_a-Copy1.ipynb", "06_a-Copy12.ipynb", "12_b.ipynb", "notes.ipynb"):
+        (tmp_path / name).touch()
+    assert find_notebooks(tmp_path) == {6: tmp_path / "06_a.ipynb", 12: tmp_path / "12_b.ipynb"}
+    (tmp_path / "06_a_old.ipynb").touch()
+    with pytest.raises(ValueError, match="06_a.ipynb and 06_a_old.ipynb have one number"):
+        find_notebooks(tmp_path)
+    assert find_notebooks(tmp_path, 12) == {12: tmp_path / "12_b.ipynb"}
+
+
+def test_the_loader_and_the_refresher_look_for_notebooks_that_way(tmp_path):
+    for file in ("helpers.py", "figures/refresh.py"):
+        (tmp_path / file).parent.mkdir(exist_ok=True)
+        shutil.copy(ROOT / file, tmp_path / file)
+    (tmp_path / "notebooks").mkdir()
+    for name in ("14_own", "14_own-Copy1", "15_own", "15_own_old"):
+        cell = {"cell_type": "code", "metadata": {"tags": ["definitions"]}, "source": f"print({name!r})"}
+        (tmp_path / f"notebooks/{name}.ipynb").write_text(json.dumps({"cells": [cell]}))
+    loaded = run("import helpers\nhelpers.from_notebook(14)\nhelpers.from_notebook(15)", tmp_path)
+    refreshed = run("import runpy\nrunpy.run_path('figures/refresh.py', run_name='__main__')", tmp_path)
+    assert loaded.stdout == "14_own\n" and "15_own.ipynb and 15_own_old.ipynb" in loaded.stderr
+    assert refreshed.stderr.startswith("15_own.ipynb and 15_own_old.ipynb")

@@ -51,3 +51,12 @@ def test_the_variance_is_refused_with_the_cause():
 def test_the_warm_up_counts_towards_the_limits():
     with pytest.raises(ValueError, match="claims on one path"):
         health(arrivals=Steady(health().arrivals), horizon=1, customers=10**6).ruin_probability(10)
+
+
+def test_only_the_claims_that_are_kept_count_towards_the_limit_on_kept_claims(monkeypatch):
+    monkeypatch.setattr("helpers.MAX_KEPT", 10**6)
+    monkeypatch.setattr("helpers.BLOCK", 10**5)
+    model = health(arrivals=Steady(Hawkes(0.2, 0.3, 0.4)), horizon=4)
+    compare([("claims", 3.2, Estimate.mean(model.sample(20_000).counts(4)))])  # after over 2·10⁶ in the warm-up
+    with pytest.raises(ValueError, match="1.28e.06 claims and the limit"):
+        model.sample(400_000)
