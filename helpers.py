@@ -281,7 +281,8 @@ class SelfExciting(_Excited):
 class Steady:
     """A going concern: the same arrivals, started long before time 0, so that follow-ups are already pending.
 
-    arrivals: such as SelfExciting(...) or Hawkes(...).
+    arrivals: such as SelfExciting(...) or Hawkes(...). A kind that starts from a known past must name, as its
+        `empty`, the same process with no past. That one is used, since the start is long forgotten.
 
     It is simulated from an earlier start, early enough for the claim rate to be the long-run one to six digits.
     """
@@ -291,6 +292,7 @@ class Steady:
     def __post_init__(self) -> None:
         if not all(hasattr(self.arrivals, name) for name in ("rate", "mean", "sample")):
             raise ValueError("arrivals must have a long-run rate, mean and sample, as Hawkes(mu, alpha, beta) has.")
+        object.__setattr__(self, "arrivals", getattr(self.arrivals, "empty", self.arrivals))
 
     @property
     def rate(self) -> float:
@@ -1096,16 +1098,14 @@ def find_notebooks(folder: Path, number: int | None = None) -> dict[int, Path]:
     return found
 
 
+@cache
 def from_notebook(number: int) -> ModuleType:
     """A notebook's tools, without running its studies: from_notebook(13).exact_ruin(model).
 
     The saved cells tagged `definitions` are run once, like an import. The module's `__all__` lists its tools.
     """
-    return _load(check("number", number, whole=True))
-
-
-@cache
-def _load(number: int) -> ModuleType:
+    if type(number) is not int or number < 1:  # the cache would keep np.int64(12) apart from 12
+        return from_notebook(check("number", number, whole=True))
     here = Path(__file__).resolve()
     folders = [here.parent / "notebooks", *(up / "share/self-exciting-ruin/notebooks" for up in here.parents[:4])]
     path = next(filter(None, (find_notebooks(folder, number).get(number) for folder in folders)), None)

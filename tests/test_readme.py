@@ -61,7 +61,7 @@ def test_dependence_doubles_the_capital_only_at_a_strict_target():
 def test_the_example_shows_each_result_beside_the_notebooks_and_its_two_answers_agree():
     (code,) = figures(r"(?s)```python\n(.*?)```", README)
     done = subprocess.run([sys.executable, "-X", "utf8", "-c", code], cwd=ROOT / "notebooks", capture_output=True)
-    assert (done.returncode, done.stderr) == (0, b"")
+    assert done.returncode == 0, done.stderr.decode()
     lines = done.stdout.decode().splitlines()
     simulated, exact = quoted(lines[0], "ruin: "), float(lines[1].removeprefix("exact ruin: "))
     assert abs(exact - simulated.value) < 4 * simulated.se

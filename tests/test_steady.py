@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from helpers import Estimate, Hawkes, Poisson, SelfExciting, Steady, compare, excited_kinds, health
+from helpers import Estimate, Hawkes, Poisson, SelfExciting, Steady, compare, excited_kinds, from_notebook, health
 
 
 def stationary_variance(p, t):
@@ -60,3 +60,8 @@ def test_only_the_claims_that_are_kept_count_towards_the_limit_on_kept_claims(mo
     compare([("claims", 3.2, Estimate.mean(model.sample(20_000).counts(4)))])  # after over 2·10⁶ in the warm-up
     with pytest.raises(ValueError, match="1.28e.06 claims and the limit"):
         model.sample(400_000)
+
+
+def test_a_known_past_is_forgotten_even_if_the_mean_is_flat_from_the_start():
+    hawkes = Hawkes(0.03, 0.006, 0.01)
+    assert Steady(from_notebook(12).Onward(hawkes, hawkes.rate - hawkes.mu)) == Steady(hawkes)

@@ -196,7 +196,7 @@ def seen(**moves):
     _, middle, right = nb.draw_premium(**START | moves).axes
     plt.close("all")
     texts = [text.get_text() for text in right.texts]
-    return [quoted(text, ": ") for text in texts[:3]], middle.get_title("left"), " ".join(texts[3:])
+    return [quoted(text, ": ") for text in texts[:3]], middle.get_title(), " ".join(texts[3:])
 
 
 def test_the_panels_saved_premiums_are_good_to_one_per_cent():
