@@ -36,6 +36,8 @@ MARKDOWN = {  # what is typed, and what must be read
     r"$\frac{P(A|B)}{P(B|A)}$": "P(A|B) P(B|A)",
     r"$\newcommand{\half}{0.5}\def\twice#1{2#1}$ then $\half + \twice{k}$": "then 0.5 + 2k",
     r"""$\text{a"#panic("x")} + \# + {\rm d}y$""": """a"#panic("x") + # + dy""",
+    r"$\large {p \over q} + \cfrac{r}{s} + \Bbb R + \rm e$": "p q + r s + R + e",
+    '> <h2 data-label="x>#panic()">quoted</h2> <tex>words</tex>': "quoted words",
     "𝔼 ⁽¹⁾ ✓ Ж": "𝔼 ⁽¹⁾ ✓ Ж",
 }
 OUTPUTS = [

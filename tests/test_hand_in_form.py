@@ -5,15 +5,19 @@ from base64 import b64encode
 import pytest
 from hand_in_tools import HandIn, code_cell, image_bytes, project, text_cell
 
-TALL = {"image/png": b64encode(image_bytes((1000, 800))).decode()}
+
+def picture(height):
+    return {"image/png": b64encode(image_bytes((1000, height))).decode()}
+
+
 FILES = {
     "02_two.ipynb": [
         text_cell("# 2. Two\n\n## First\n\n### Inner\n\nSee the [appendix](#Appendix:-a-proof) of this notebook."),
         text_cell("Also [the sampler](06_six.ipynb#Appendix-A:-the-sampler), and notebooks 2 and 6."),
         text_cell("**Try it.** Move it.\n\nKept.\n\nNext: [6. Six](06_six.ipynb), which follows."),
-        code_cell("# Panel: left out.", TALL, tags=["interactive"], folded=True),
-        code_cell("# Panel: μ and its effect.\nhidden_code()", TALL, folded=True),
-        code_cell("# Figure: too tall for this page.\nhidden_code()", TALL, folded=True),
+        code_cell("# Panel: left out.", picture(1200), tags=["interactive"], folded=True),
+        code_cell("# Panel: μ and its effect.\nhidden_code()", picture(400), folded=True),
+        code_cell("# Figure: too tall for this page.\nhidden_code()", picture(1200), folded=True),
         text_cell("This passes the figure."),
         text_cell("## Appendix: a proof\n\n<!-- Table: the cases of $n$. -->\n\n| a |\n|---|\n| b |"),
         code_cell("# Appendix: machinery.\nlate_machinery()", folded=True),
@@ -69,3 +73,12 @@ def test_early_appendix_code_ends_the_first_appendix(made):
 
 def test_text_passes_a_figure_that_would_leave_a_gap(made):
     assert made.says("This passes the figure.", page=1) and made.says("Figure 2.2. Too tall", page=2)
+
+
+def test_a_figure_that_nearly_fits_or_pushes_one_line_over_is_made_smaller(tmp_path):
+    files = {"08_a.ipynb": [text_cell("# 8. The end")]}
+    for k, height in enumerate(range(470, 600, 20), 1):  # from fitting with the line, to not fitting without it
+        figures = [code_cell("", picture(x), folded=True) for x in (800, height)]
+        files[f"{k:02}_a.ipynb"] = [text_cell(f"# {k}. A"), *figures, text_cell("The last line.")]
+    made = HandIn(project(tmp_path, files), "--saved", *(name[:2] for name in files))
+    assert list(made.parts.values()) == [1, 2, 3, 4, 5, 6, 7, 8]

@@ -13,6 +13,7 @@
 | quoting.py    | writes text as Typst strings, so that it is never taken for code        |
 | formulas.py   | turns TeX into MathML, which mathml.py writes as Typst                  |
 | fonts.py      | finds the characters that no font has                                   |
+| gaps.py       | keeps a figure from leaving the foot of a page empty                    |
 | pdf.py        | compiles the pages, whose look is in layout.typ                         |
 | archive.py    | packs the zip, with for_the_grader.md as its README                     |
 """

@@ -11,13 +11,23 @@ GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*\}"  # braces, up
 NEW_COMMAND = r"\\(?:(?:re)?newcommand|DeclareMathOperator)\*?"
 DEFINITION = re.compile(rf"{NEW_COMMAND}\s*(?:\{{\s*\\\w+\s*\}}|\\[A-Za-z]+)\s*(?:\[[^\]]*\]\s*)*{GROUP}")
 TAG = re.compile(rf"\\tag(\*?)\s*({GROUP}|\w)")
-RESPELT = {
+RESPELT = {  # what MathJax knows and pandoc does not
     r"(?<!\\)%.*": "",
     r"\\def\s*(\\[A-Za-z]+)(?:#\d)*#(\d)": r"\\newcommand{\1}[\2]",
     r"\\def\s*(\\[A-Za-z]+)": r"\\newcommand{\1}",
     r"\\(?:begin|end)\{(?:equation|displaymath)\*?\}|\\(?:nonumber|notag)\b": "",
     r"\\(?:text)?color\s*\{[^{}]*\}": "",
     r"\{\s*\\(rm|bf|it|cal|sf|tt)(?![A-Za-z])": r"\\math\1{",
+    r"\\(rm|bf|it|cal|sf|tt)(?![A-Za-z])([^{}&\\]*)$": r"\\math\1{\2}",
+    r"(?:\{|^)([^{}]*)\\over(?![A-Za-z])([^{}]*)(?:\}|$)": r"{\\frac{\1}{\2}}",
+    rf"\\(?:tiny|small|normalsize|[Ll]arge|LARGE|[Hh]uge|smash|mathstrut)(?![A-Za-z])|\\vphantom{GROUP}": "",
+    r"\\([Bb]igg?)m(?![A-Za-z])": r"\\\1",
+    r"\\middle\s*/": "/",
+    r"([+=<>-]|\\(?:leq?|geq?|times))\s*\\dots(?![A-Za-z])": r"\1\\cdots",
+    r"\\cfrac": r"\\dfrac",
+    r"\\Bbb(?![A-Za-z])": r"\\mathbb",
+    r"\\hbox": r"\\text",
+    r"\\newline": r"\\\\",
     r"\{,\}": r"\\text{,}",
     r"\\(begin|end)\{split\}": r"\\\1{aligned}",
 }
@@ -55,8 +65,8 @@ def prepared(tex: str, macros: list[str], labels: dict[str, str]) -> tuple[str, 
 
 
 def read_formulas(blocks: list[Block]) -> dict[int, Formula]:
-    """The formula of each <tex> element, by the element's id()."""
-    found = [(block.cell, tex) for block in blocks for tex in block.tag.find_all("tex")]
+    """The formula of each <TEX> element, by the element's id()."""
+    found = [(block.cell, tex) for block in blocks for tex in block.tag.find_all("TEX")]
     found.sort(key=lambda pair: (pair[0].notebook.number, pair[0].index))  # as they stand on the screen
     labels = {
         label: tag_text(tag)

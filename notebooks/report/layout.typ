@@ -1,9 +1,10 @@
 // The look of the report. pdf.py writes a document that imports these names.
 
+#let serif = ("Libertinus Serif", "DejaVu Serif", "DejaVu Sans")
 #let blue = rgb("#0072B2")
 #let (text-width, text-height) = (174mm, 257mm)
 
-// Read back by pdf.py: where something stands, and what had to be made too small to read.
+// Read back by gaps.py and pdf.py: where something stands, and what had to be made too small to read.
 #let mark(..fields) = context [#metadata((
   ..fields.named(), page: here().page(), room: (20mm + text-height - here().position().y).mm(),
 ))<mark>]
@@ -13,7 +14,7 @@
   set document(title: title, author: authors)
   set page(paper: "a4", margin: (x: 18mm, y: 20mm), numbering: "1", header: counter(footnote).update(0))
   set footnote(numbering: n => numbering("*", n + 1))  // † and ‡: a digit or a star would pass for an exponent
-  set text(size: 10.5pt, lang: "en", region: "gb", font: ("Libertinus Serif", "DejaVu Serif", "DejaVu Sans"))
+  set text(size: 10.5pt, lang: "en", region: "gb", font: serif)
   show "∎": set text(font: "New Computer Modern Math")
   show link: set text(fill: blue)
   show heading: set block(above: 1.5em, below: 0.9em)
@@ -88,7 +89,7 @@
   let is-long(part) = part.split("\n").len() > 12
   block(
     parts.map(part => block(raw(part, lang: lang, block: true), breakable: is-long(part), spacing: 14pt)).join(),
-    inset: 5pt, width: 100%, breakable: is-long(code),
+    inset: 5pt, width: 100%, spacing: 0.85em, breakable: is-long(code),
     fill: if not is-output { luma(246) }, stroke: if is-output { (left: 0.6pt + luma(190)) })
 }
 
@@ -101,15 +102,14 @@
 
 // An equation that is too wide for the page is shrunk, not cut.
 #let displayed(key, body, number) = layout(page => {
-  let (wide, tag) = (measure(body).width, measure(number).width)
-  let room = page.width - if number == "" { 0pt } else { tag + 10pt }
-  let factor = calc.min(1, room / calc.max(wide, 1pt))
-  let is-crowded = wide > room - tag
-  block(width: 100%, breakable: false, inset: (right: if is-crowded { page.width - room } else { 0pt }), {
-    shrunk(key, factor)
-    text(size: factor * 1em, body)
-    place(right + horizon, dx: if is-crowded { page.width - room } else { 0pt }, number)
-  })
+  let (wide, tag) = (measure(body).width, if number == "" { 0pt } else { measure(number).width + 10pt })
+  if wide + 2 * tag <= page.width {
+    set math.equation(numbering: _ => text(font: serif, number)) if number != ""
+    block(width: 100%, body)
+  } else {
+    let factor = calc.min(1, (page.width - tag) / wide)
+    grid(columns: (1fr, tag), align: (center, right + horizon), shrunk(key, factor) + text(factor * 1em, body), number)
+  }
 })
 
 // A table that is too wide wraps its longest cells, and is shrunk if even its longest words do not fit.
@@ -128,9 +128,15 @@
   })
 }
 
-#let exhibit(key, kind, number, caption, body, floats: false, breakable: false) = {
+// A numbered figure or table. `fit` comes from gaps.py: a factor for a picture's size, or "float".
+#let exhibit(key, kind, number, caption, body, fit: 1, breakable: false) = {
+  let height(it) = measure(it, width: 0.85 * text-width).height.mm()
+  let sizes = context mark(
+    kind: "exhibit", key: key, caption: height(text(9.5pt)[Figure #number. #caption]),
+    picture: if kind == image { measure(body, width: text-width).height.mm() } else { 0 })
   show figure: set block(breakable: breakable)
   figure(
-    mark(kind: "exhibit", key: key) + body, kind: kind, caption: caption, numbering: (..) => number,
-    supplement: if kind == table [Table] else [Figure], placement: if floats { top })
+    sizes + if fit in (1, "float") { body } else { block(width: fit * 100%, body) },
+    kind: kind, caption: caption, numbering: (..) => number,
+    supplement: if kind == table [Table] else [Figure], placement: if fit == "float" { top })
 }

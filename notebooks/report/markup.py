@@ -1,7 +1,7 @@
 """Markdown and HTML as JupyterLab reads them.
 
 JupyterLab hides the formulas, renders the rest as GitHub's Markdown, and puts them back. MathJax then looks
-for formulas in the text of the page, outside code. The same steps here make each formula a <tex> element.
+for formulas in the text of the page, outside code. The same steps here make each formula a <TEX> element.
 """
 
 import html
@@ -56,7 +56,7 @@ def style_of(tag: Tag) -> dict[str, str]:
 
 def texts(tree: Tag, outside: tuple[str, ...] = ()) -> list[NavigableString]:
     """The runs of prose in a tree: not comments, code or formulas."""
-    closed = {"code", "pre", "tex", "script", "style", "svg", *outside}
+    closed = {"code", "pre", "TEX", "script", "style", "svg", *outside}
     strings = (node for node in tree.descendants if type(node) is NavigableString)
     return [node for node in strings if not any(parent.name in closed for parent in node.parents)]
 
@@ -114,10 +114,10 @@ def mark_formulas(node: NavigableString) -> None:
         if not opening:
             parts.append("$")
         elif opening.startswith(r"\begin"):
-            parts.append(new_tag("tex", text[start:end], kind="DisplayMath"))
+            parts.append(new_tag("TEX", text[start:end], kind="DisplayMath"))
         else:
             kind = "InlineMath" if opening in ("$", r"\(") else "DisplayMath"
-            parts.append(new_tag("tex", text[start + len(opening) : end - len(opening)], kind=kind))
+            parts.append(new_tag("TEX", text[start + len(opening) : end - len(opening)], kind=kind))
         position = end
     if parts:
         node.replace_with(*parts, text[position:])
@@ -126,6 +126,8 @@ def mark_formulas(node: NavigableString) -> None:
 def parse(page: str) -> Tag:
     """A piece of HTML as a tree, with its formulas marked."""
     tree = Page(page + "\n", "html.parser")  # a single line might be taken for the name of a file
+    for tag in tree.find_all():  # tags in capitals, and these attributes, are ours alone
+        tag.attrs = {name: value for name, value in tag.attrs.items() if not name.startswith("data-")}
     for node in texts(tree):
         mark_formulas(node)
     return tree

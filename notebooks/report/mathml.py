@@ -17,12 +17,13 @@ STRETCHED = {"¯": "overline", "_": "underline", "⏞": "overbrace", "⏟": "und
 STRETCHED |= {"⎵": "underbracket", "\u0332": "underline", "\u0305": "overline"}
 ACCENTS = {"‾": "\u0304", "→": "\u20d7", "←": "\u20d6"}
 TWO_WORDS = {"liminf": "lim\u2009inf", "limsup": "lim\u2009sup"}
+REDRAWN = str.maketrans({"\u2061": None, "*": "∗", "▫": "□", "▪": "■"})  # as MathJax draws them
 NOTHING = '""'
 
 
 def characters(node: Element) -> str:
     """The text of a token. Pandoc writes the bars of a norm as the sign for "parallel"."""
-    text = (node.text or "").replace("\u2061", "").replace("*", "∗")
+    text = (node.text or "").translate(REDRAWN)
     return text.replace("∥", "‖") if node.get("form") else text
 
 
@@ -93,8 +94,12 @@ def row(nodes: list[Element]) -> str:
         opens = node.tag == "mo" and characters(node) in OPENING | BARS
         if opens and (end := partner(nodes, k)) is not None:
             pair = fenced(node, nodes[k + 1 : end], bracket(nodes[end]))
-            written.append(attached(nodes[end], pair) if nodes[end].tag in SCRIPTS else pair)
+            if nodes[end].tag in SCRIPTS:  # it still begins with a bracket, so no space follows a "min"
+                pair = 'class("opening","")' + attached(nodes[end], pair)
+            written.append(pair)
             k = end
+        elif k == 0 and characters(node) == "⋅":  # it stands for an argument
+            written.append(f'class("normal",{to_typst(node)})')
         elif node.get("stretchy") == "true" and bracket(node) is not None and not node.get("minsize"):
             written.append(f"mid({symbol(characters(node))})")  # \middle
         else:

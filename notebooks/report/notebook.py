@@ -99,7 +99,7 @@ def run(notebook: Notebook) -> None:
         client = NotebookClient(
             notebook.content,
             kernel_name="python3",
-            extra_arguments=[f"--IPKernelApp.code_to_run={watch}", "--IPKernelApp.log_level=ERROR"],
+            extra_arguments=[f"--IPKernelApp.code_to_run={watch}", "--IPKernelApp.log_level=CRITICAL"],
             store_widget_state=False,
             record_timing=False,
             skip_cells_with_tag="",  # JupyterLab skips none
@@ -110,7 +110,7 @@ def run(notebook: Notebook) -> None:
         except CellExecutionError as error:
             print("stopped.")
             raise HandInError(f"{current} raised {error.ename}: {error.evalue}") from error
-        except DeadKernelError as error:
+        except (DeadKernelError, AssertionError) as error:  # the second is how nbclient ends after Ctrl-C
             print("stopped.")
             raise HandInError(f"The kernel was interrupted, or died, in {current}.") from error
         except (RuntimeError, NoSuchKernel) as error:

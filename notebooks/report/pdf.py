@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import typst
 
 from .cells import Block
 from .fonts import fonts_for
 from .formulas import Formula, read_formulas
+from .gaps import Fits, next_fits
 from .notebook import HandInError, Notebook
 from .outline import Outline, outline_of, rank
 from .quoting import array, prose, string
@@ -22,7 +22,6 @@ from .references import References, in_words, notebooks_in_words
 from .typeset import Typesetter
 
 TITLE = "Ruin with self-exciting claims"
-GAP = 45  # mm. A figure that would leave more than this empty at the foot of a page lets the text pass it.
 
 
 @dataclass
@@ -64,6 +63,14 @@ def front_matter(
     yield f"[{notice if edited else ''}], [{prose(small_print(printed, files, cover.saved))}])"
 
 
+def leads_to_a_display(pair: list[Block]) -> bool:
+    """Whether a paragraph of plain prose is followed by an equation, from which no page should part it."""
+    if len(pair) < 2 or pair[0].tag.name != "p" or pair[0].tag.find("img"):
+        return False
+    first, second = (block.tag.find("TEX", kind="DisplayMath") for block in pair)
+    return not first and second is not None and second.get_text().strip() == pair[1].tag.get_text().strip()
+
+
 def body(outline: Outline, typesetter: Typesetter) -> Iterator[str]:
     """A line for each block of the parts. Its key is its place among the outline's blocks."""
     key, previous_kind = len(outline.front), ""
@@ -71,38 +78,26 @@ def body(outline: Outline, typesetter: Typesetter) -> Iterator[str]:
         for k, block in enumerate(part.blocks):
             start = ""
             if k == 0 and (part.kind == "chapter" or part.kind != previous_kind):
-                start = '#pagebreak(weak: true);#mark(kind: "new page");'
+                start = '#place(mark(kind: "end"));#pagebreak(weak: true);'
             elif k == 0 or not rank(part.blocks[k - 1]):  # a heading stays with what follows it
                 start = '#place(mark(kind: "start"));'
-            yield start + typesetter.write(block, key, part.number)
+            markup = typesetter.write(block, key, part.number)
+            if leads_to_a_display(part.blocks[k : k + 2]):
+                markup = f"#block(sticky: true, width: 100%)[{markup}];"
+            yield start + markup
             key += 1
         previous_kind = part.kind
-
-
-def next_to_float(marks: list[Any], floating: set[int]) -> set[int]:
-    """In each chapter, the first figure or table that leaves a gap before it. Floating it moves the rest."""
-    chosen: set[int] = set()
-    start, has_moved = None, False
-    for mark in marks:
-        if mark["kind"] == "new page":
-            start, has_moved = None, False
-        elif mark["kind"] == "start":
-            start = mark
-        elif mark["kind"] == "exhibit" and mark["key"] not in floating and start and not has_moved:
-            if has_moved := mark["page"] > start["page"] and start["room"] > GAP:
-                chosen.add(mark["key"])
-            start = None
-    return chosen
 
 
 def compile_pages(lines: list[str], blocks: list[Block], folder: Path, fonts: typst.Fonts) -> bytes:
     """The last lines are those of the last blocks, one each."""
     main = folder / "main.typ"
-    floating: set[int] = set()
+    fits: Fits = {}
     main.touch()
     compiler = typst.Compiler(main, font_paths=fonts)
     while True:
-        head = f'#import "layout.typ": *; #let floating = {array([str(key) for key in floating])}'
+        pairs = "".join(f'"{key}": {json.dumps(fit)}, ' for key, fit in fits.items())
+        head = f'#import "layout.typ": *; #let fits = ({pairs or ":"})'
         main.write_text("\n".join([head, *lines]), encoding="utf-8")
         try:
             marks = json.loads(compiler.query("<mark>", field="value"))
@@ -110,9 +105,9 @@ def compile_pages(lines: list[str], blocks: list[Block], folder: Path, fonts: ty
             numbers = [int(n) - 2 - len(lines) for n in re.findall(r"main\.typ:(\d+)", str(error))]
             where = next((str(blocks[n].cell) for n in numbers if -len(blocks) <= n < 0), "The report")
             raise HandInError(f"{where} cannot be typeset: {str(error).splitlines()[0]}") from error
-        if not (more := next_to_float(marks, floating)):
+        if not (more := next_fits(marks, fits)):
             break
-        floating |= more
+        fits |= more
     for key in sorted({mark["key"] for mark in marks if mark["kind"] == "small"}):
         blocks[key].cell.lose("a table or a formula is so wide that it is too small to read. Split it.")
     pdf = compiler.compile(format="pdf")
@@ -121,7 +116,7 @@ def compile_pages(lines: list[str], blocks: list[Block], folder: Path, fonts: ty
 
 
 def characters_of(block: Block, formulas: dict[int, Formula]) -> set[str]:
-    trees = [formulas[id(tex)].mathml for tex in block.tag.find_all("tex")]
+    trees = [formulas[id(tex)].mathml for tex in block.tag.find_all("TEX")]
     return set(block.tag.get_text()).union(
         *(text for tree in trees if tree is not None for text in tree.itertext())
     )

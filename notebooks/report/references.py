@@ -1,8 +1,9 @@
 """On paper nothing can be clicked: a link must say where it leads, and a notebook is a chapter or a file."""
 
 import re
+from itertools import groupby
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote
 
 from bs4 import NavigableString, Tag
 
@@ -49,7 +50,9 @@ class References:
         self.explained: set[Path] = set()
 
     def rewrite(self) -> None:
-        for blocks in [self.outline.front, *(part.blocks for part in self.outline.parts)]:
+        runs = groupby(self.outline.parts, key=lambda part: (part.kind, part.notebook))
+        chapters = [[block for part in parts for block in part.blocks] for _, parts in runs]
+        for blocks in [self.outline.front, *chapters]:
             self.explained = set()
             for block in blocks:
                 if block.tag.name != "pre":
@@ -68,7 +71,7 @@ class References:
         if self.explained.issuperset(paths):
             return []
         self.explained.update(paths)
-        return [new_tag("footnote", sentence)]
+        return [new_tag("FOOTNOTE", sentence)]
 
     def where_notebooks_are(self, numbers: list[int]) -> list[Tag]:
         absent = [number for number in numbers if number in self.files and number not in self.printed]
@@ -108,21 +111,17 @@ class References:
         if re.match(r"[A-Za-z][\w+.-]+:|//", address):
             return  # to the web
         del link["href"]
-        parts = urlsplit(address)
-        path = (
-            (notebook.path.parent / unquote(parts.path)).resolve() if parts.path else notebook.path.resolve()
-        )
-        number = next((n for n, file in self.files.items() if file.resolve() == path), None)
+        file, _, fragment = address.partition("#")
+        path = (notebook.path.parent / unquote(file)).resolve() if file else notebook.path.resolve()
+        number = next((n for n, x in self.files.items() if x.resolve() == path), None)
         if number in self.printed:
-            place = self.outline.places.get((number, anchor(parts.fragment)))
+            place = self.outline.places.get((number, anchor(fragment)))
             if place is None:
                 block.cell.remark(f"the link to {address} finds no such heading, and leads to the chapter.")
             self.name_the_place(link, place or self.outline.places[number, ""])
         elif number is not None:
             link.insert_after("", *self.where_notebooks_are([number]))
-        elif packed := next(
-            (file for file in self.packed if path in (file.resolve(), file.resolve().parent)), None
-        ):
+        elif packed := next((x for x in self.packed if path in (x.resolve(), x.resolve().parent)), None):
             root = notebook.path.parents[1]
             name = (packed if path.is_file() else packed.parent).relative_to(root).as_posix()
             link.insert_after("", *self.footnote([path], f"This is {name} in coursework.zip."))

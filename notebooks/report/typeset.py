@@ -19,7 +19,7 @@ from .tables import table_arguments
 CALLS = {"em": "emph", "i": "emph", "cite": "emph", "var": "emph", "strong": "strong", "b": "strong"}
 CALLS |= {"del": "strike", "s": "strike", "strike": "strike", "u": "underline", "ins": "underline"}
 CALLS |= {"sup": "super", "sub": "sub", "mark": "highlight", "small": "text(0.85em)", "big": "text(1.2em)"}
-CALLS |= {"blockquote": "quoted", "center": "align(center)", "dd": "pad(left: 1.5em)", "footnote": "footnote"}
+CALLS |= {"blockquote": "quoted", "center": "align(center)", "dd": "pad(left: 1.5em)", "FOOTNOTE": "footnote"}
 PARAGRAPHS = {
     "p",
     "div",
@@ -91,7 +91,7 @@ class Typesetter:
 
     def element(self, tag: Tag) -> str:
         match tag.name:
-            case "tex":
+            case "TEX":
                 return self.formula(tag)
             case "img":
                 return self.image(tag)
@@ -162,7 +162,8 @@ class Typesetter:
         if tag["kind"] == "DisplayMath" and not tag.find_parent(["table", *HEADINGS]):
             return f"#displayed({self.key}, $ {written} $, {string(formula.number)});"
         number = prose(f" {formula.number}") if formula.number else ""
-        return (f"$display({written})$" if formula.large else f"${written}$") + number
+        glue = "#sym.wj;" if str(tag.previous_sibling or "")[-1:].isalpha() else ""  # as in Poisson$(a)$
+        return glue + (f"$display({written})$" if formula.large else f"${written}$") + number
 
     def exhibit(self, tag: Tag, kind: str, body: str, breakable: bool = False) -> str:
         """A numbered figure or table. One that is inside a table is only a part of it."""
@@ -172,8 +173,10 @@ class Typesetter:
         number = ".".join(filter(None, [self.chapter, str(self.counts[self.chapter, kind])]))
         caption = tag.find("caption", recursive=False)
         words = self.children(caption) if caption else ""
-        can_float = not breakable and not tag.find_parent(["li", "blockquote", "dd", "a"])
-        options = f"floats: {self.key} in floating" if can_float else f"breakable: {str(breakable).lower()}"
+        can_move = not breakable and not tag.find_parent(["li", "blockquote", "dd", "a"])
+        options = (
+            f'fit: fits.at("{self.key}", default: 1)' if can_move else f"breakable: {str(breakable).lower()}"
+        )
         return f"#exhibit({self.key}, {kind}, {string(number)}, [{words}], {body}, {options});"
 
     def image(self, tag: Tag) -> str:
