@@ -4,6 +4,7 @@ from base64 import b64encode
 
 import pytest
 from hand_in_tools import HandIn, code_cell, image_bytes, project, text_cell
+from report.references import notebooks_in_words
 
 
 def picture(height):
@@ -82,3 +83,7 @@ def test_a_figure_that_nearly_fits_or_pushes_one_line_over_is_made_smaller(tmp_p
         files[f"{k:02}_a.ipynb"] = [text_cell(f"# {k}. A"), *figures, text_cell("The last line.")]
     made = HandIn(project(tmp_path, files), "--saved", *(name[:2] for name in files))
     assert list(made.parts.values()) == [1, 2, 3, 4, 5, 6, 7, 8]
+
+
+def test_consecutive_notebooks_are_named_as_a_range():
+    assert notebooks_in_words([1, 2, 5, 6, 7, 13]) == "notebooks 1, 2, 5 to 7 and 13"

@@ -31,10 +31,12 @@ def in_words(items: list[str]) -> str:
 
 
 def notebooks_in_words(numbers: list[int]) -> str:
-    """Such as "notebook 8", "notebooks 7 to 13" or "notebooks 8, 10 and 13"."""
-    if len(numbers) > 2 and numbers == list(range(numbers[0], numbers[-1] + 1)):
-        return f"notebooks {numbers[0]} to {numbers[-1]}"
-    return f"notebook{'s' * (len(numbers) > 1)} {in_words([str(number) for number in numbers])}"
+    """Such as "notebook 8", or "notebooks 1, 2 and 7 to 13"."""
+    spans = []
+    for _, pairs in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):  # consecutive numbers
+        run = [str(number) for _, number in pairs]
+        spans += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
+    return f"notebook{'s' * (len(numbers) > 1)} {in_words(spans)}"
 
 
 def link_to(place: Place, words: str) -> Tag:
