@@ -39,7 +39,7 @@ def check_tables(names):
         for row, model in {"classical": classical, "matched": matched_poisson(pool), "doubled": pool}.items():
             agree(names, row, f"independent, {start}", premium(model))
         agree(names, "doubled", f"one process, {start}", premium(book, heads=40))
-    for row, counting in [("pairs, first year", "pairs"), ("distinct", "distinct")]:
+    for row, counting in [("independent, first year", "pairs"), ("distinct", "distinct")]:
         agree(names, row, "excited", premium(insurer(counting, customers=40)))
     agree(names, "independent, going concern", "literal thinning", premium(going(POOL)))
     agree(names, "doubled", "u = €150", premium(insurer(u=150)))

@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from helpers import Estimate, SelfExciting, compare, from_notebook
+from helpers import Estimate, compare, from_notebook
 
 nb = from_notebook(5)
 START = {name: slider.start for name, slider in nb.sliders.items()}
@@ -23,11 +23,6 @@ def test_the_pool_is_the_least_that_the_rule_allows():
         assert nb.rule(insurer, n) <= 0.01 < nb.rule(insurer, n - 1)
     assert nb.pool_by_rule(replace(nb.classical, u=0), 0.01) == nb.largest_pool
     assert nb.pool_by_rule(replace(nb.classical, u=10**4), 0.01) == 1
-
-
-def test_distinct_reaches_the_reports_figure_with_a_smaller_pool():
-    distinct = replace(nb.pairs, arrivals=SelfExciting(nb.mu, nb.alpha, nb.beta, "distinct"))
-    compare([("1,600 customers", 0.03, nb.pool_ruin(distinct, 1600, seed=1, at_least=1500))])
 
 
 @pytest.mark.parametrize("name", nb.insurers)

@@ -165,14 +165,15 @@ def test_literal_thinning_has_the_exact_mean(groups, past):
     [
         ("classical", "independent, first year", SEAL["classical"]),
         ("matched", "independent, first year", SEAL["doubled"]),
-        ("pairs, first year", "matched", SEAL["pairs"]),
+        ("independent, first year", "matched", SEAL["pairs"]),
         ("unclustered", "independent, first year", Estimate(390.7, 390.2, 391.2)),
         ("doubled", "independent, first year", Estimate(397.1, 396.9, 397.3)),
         ("doubled", "independent, going concern", Estimate(429.6, 429.1, 430.1)),
         ("doubled", "one process, first year", Estimate(918, 903, 933)),
         ("doubled", "one process, going concern", Estimate(9500, 8400, 10_600)),
-        ("pairs, first year", "excited", Estimate(302.3, 302.1, 302.5)),
-        ("pairs, going concern", "excited", Estimate(317.3, 317.1, 317.5)),
+        ("independent, first year", "excited", Estimate(302.3, 302.1, 302.5)),
+        ("independent, going concern", "excited", Estimate(317.3, 317.1, 317.5)),  # "excited" is pairs
+        ("one process", "excited", Estimate(525, 520, 530)),
         ("doubled", "u = €1,000", 3470),
         ("doubled", "u = €1,000, 0.1 % ruin", 19_556),
     ],
