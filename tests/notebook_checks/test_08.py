@@ -169,13 +169,6 @@ def test_too_many_claims_are_refused_before_they_are_drawn():
         nb.dependent_needs(SMALL, 1, 10**10)
 
 
-def test_prices_at_several_capitals_are_those_of_one_capital_at_a_time():
-    pool = replace(SMALL, customers=3)
-    for u, price in zip([1, 8], nb.prices(pool, 1, [1, 8], 1000, range(2)), strict=True):
-        premiums = np.concatenate([nb.dependent_needs(replace(pool, u=u), 1, 1000, seed).premium for seed in range(2)])
-        assert price == Estimate.quantile(premiums, nb.PREMIUM_TARGET) * pool.horizon
-
-
 @pytest.mark.parametrize(("start", "arrivals"), [(0, SMALL.arrivals), (30, Steady(SMALL.arrivals))])
 def test_a_year_cut_from_a_longer_path_has_the_law_of_the_engine(start, arrivals):
     pool, n_paths = replace(SMALL, customers=3, u=2), 3000

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from helpers import TWO_POINT, Estimate, Hawkes, RiskModel, compare, from_notebook, health, matched_poisson
+from helpers import TWO_POINT, Estimate, Hawkes, compare, excited_kinds, from_notebook, health, matched_poisson
 
 nb = from_notebook(10)
 MORE = Hawkes(0.5, 1, 2)
@@ -62,6 +62,11 @@ def test_in_a_vast_pool_the_rule_charges_a_quantile_of_the_cost():
     assert stats.gamma(400, scale=cost / 400).sf(nb.by_rule(pool, 0.05)) == pytest.approx(0.01)
 
 
+def test_the_rule_asks_too_much_of_a_pool_with_more_capital():
+    pool = health(arrivals=excited_kinds()["doubled"], customers=1000, u=40)
+    assert nb.uncertain_premium(pool, 0.05, 100, seed=1).high < 0.98 * pool.horizon * nb.by_rule(pool, 0.05)
+
+
 def test_ruin_at_takes_a_column_for_each_insurer():
     columns = np.array([[3 / 365, 0.03, 0.06, u, health().c, seed] for u, seed in [(10, 1), (1e6, 2)]]).T
     assert list(nb.ruin_at(columns, 2000)) == [health().ruin_probability(2000, seed=1).value, 0]
@@ -81,28 +86,23 @@ def test_exchange_rate_is_the_slope_of_the_curve(target, c):
 def test_without_excitation_the_classical_formula_comes_back():
     calm, delta, levels = Hawkes(0.5, 0, 1), 0.6, np.array([5, 50, 200])
     gamma = nb.exponent(calm, 1, lambda r: delta / (delta - r), top=0.999 * delta)
-    assert gamma == pytest.approx(0.1) and nb.peak_premium(calm) == math.inf
+    assert gamma == pytest.approx(0.1)
     weights = nb.hawkes_weights(calm, 1, gamma, 1.2, stats.expon(scale=1 / (delta - gamma)), levels, 3000)
     compare((u, 0.5 / delta * math.exp(-0.1 * u), Estimate.mean(weights[:, j])) for j, u in enumerate(levels))
 
 
 @pytest.mark.parametrize("alpha", [0.2, 1, 1.8])
-def test_the_exponent_peaks_at_the_peak_premium(alpha):
-    process = replace(MORE, alpha=alpha)
-    peak = nb.peak_premium(process)
-    below, at, above = (nb.two_point_exponent(process, x * peak) for x in (0.999, 1, 1.001))
-    assert below < at > above
-    assert (1 + at * peak / process.mu) * alpha / process.beta == pytest.approx(1)
-
-
-def test_the_peaks_design_is_unbiased_beyond_the_peak():
-    levels, plain = np.array([5, 15, 40]), RiskModel(MORE, TWO_POINT, u=0, c=15, horizon=30).capital_needed(200_000)
-    weights = nb.two_point_weights(MORE, 15, nb.peak_premium(MORE), levels, 20_000)
-    compare((u, Estimate.proportion(plain > u), Estimate.mean(weights[:, j])) for j, u in enumerate(levels))
+def test_the_exponent_falls_with_the_premium_just_when_the_tilted_process_is_supercritical(alpha):
+    process, falls, supercritical = replace(MORE, alpha=alpha), [], []
+    for c in TWO_POINT.mean() * process.rate * np.geomspace(1.1, 20, 12):
+        gamma = nb.two_point_exponent(process, c)
+        falls.append(nb.two_point_exponent(process, 1.001 * c) < gamma)
+        supercritical.append((1 + gamma * c / process.mu) * alpha / process.beta > 1)
+    assert falls == supercritical and any(falls) and not all(falls)
 
 
 def test_one_in_a_billion():
-    hawkes = nb.two_point_weights(MORE, 5.8, 5.8, np.array([550]), 2000)
+    hawkes = nb.two_point_weights(MORE, 5.8, np.array([550]), 2000)
     pairs = nb.pairs_weights(health(), np.array([8000]), 150_000, p=2.5, q=1.8, r=0.0025)
     for psi in map(Estimate.mean, (hawkes, pairs)):
         assert 0 < psi.value < 1e-9 and psi.se <= 0.02 * psi.value
@@ -123,11 +123,9 @@ def test_pairs_sampler_against_the_engine_with_crowded_parents():
         (lambda: nb.exchange_rate(health().sample(1000), 0.2, 20), "no capital"),
         (lambda: nb.exchange_rate(health().sample(1000), 1, 1), "target must"),
         (lambda: nb.uncertain_premium(health(customers=1000), -0.1, 100, 1), "s must"),
-        (lambda: nb.uncertain_premium(health(customers=10, u=1000), 0, 100, 1), "not within 10 %"),
+        (lambda: nb.uncertain_premium(health(customers=10, u=1000), 0, 100, 1), "u = 1000 .* premiums below"),
         (lambda: nb.two_point_exponent(MORE, 3.52), "net-profit"),
         (lambda: nb.draw_tilt(-1, 0.8), "r must be"),
-        (lambda: nb.draw_tail(1.99, 400), "lower α"),
-        (lambda: nb.draw_tail(1, 1e6), "c must"),
     ],
 )
 def test_bad_input(call, cause):
