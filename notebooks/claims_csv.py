@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from collections.abc import Container
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -29,6 +30,37 @@ def check_totals(body: Rows, amounts: dict[int, float]) -> None:
             above = []
         else:
             above.append(value)
+
+
+def bare_totals(amounts: dict[int, float], dated: Container[int]) -> list[int]:
+    """The undated lines that add up two or more claims: those since the last total, those above, or all."""
+    totals: list[int] = []
+    everything, recent, above, n_recent = math.fsum(amounts.values()), 0.0, 0.0, 0
+    for k, (line, value) in enumerate(amounts.items()):
+        sums = [(recent, n_recent), (above, k - len(totals)), (everything - value, len(amounts) - 1)]
+        if line not in dated and any(
+            n > 1 and x > 0 and math.isclose(value, x, rel_tol=1e-4) for x, n in sums
+        ):
+            totals.append(line)
+            recent, n_recent = 0.0, 0
+        else:
+            recent, above, n_recent = recent + value, above + value, n_recent + 1
+    return totals
+
+
+def without_totals(body: Rows, totals: list[int], skip_missing: bool) -> Rows:
+    """A total is no claim, so leaving it out does not lower the rate of claims."""
+    if not totals:
+        return body
+    found = f"Line {totals[0]}: {body[totals[0]]} looks like a total: it has no date, and adds up other rows."
+    if len(totals) > 1:
+        found += f" There are {len(totals):,} such lines."
+    if not skip_missing:
+        raise ValueError(
+            f"{found} Delete a total, or give skip_missing=True. If it is a claim, give its date."
+        )
+    warnings.warn(f"{found} Totals are left out.", stacklevel=3)
+    return {line: body[line] for line in sorted(body.keys() - set(totals))}
 
 
 def check_currency(names: list[str], body: Rows, j: int) -> None:
@@ -126,6 +158,7 @@ def read_claims(
     times = settle(filled(body, i), as_date, f"a date (in {names[i]!r})", "dayfirst", dayfirst)
     amounts = read_amounts(filled(body, j), names[j], decimal)
     check_totals(body, amounts)
+    body = without_totals(body, bare_totals(amounts, times), skip_missing)
     claims = complete_rows(body, {i: names[i], j: names[j]}, skip_missing)
     check_currency(names, claims, j)
     return date_array([times[line] for line in claims]), np.array([amounts[line] for line in claims])

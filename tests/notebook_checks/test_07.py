@@ -178,6 +178,12 @@ def test_the_diffusion_formula_understates_rare_ruin_with_no_loading():
     assert (nb.seal(pool), nb.by_diffusion(pool)) == pytest.approx((8.7e-5, 3.9e-5), abs=5e-7)
 
 
+def test_the_formula_promises_the_hawkes_pool_one_ruin_in_ten_thousand():
+    pool = health(arrivals=Hawkes(3 / 365, 0.03, 0.06), customers=1000, c=1.128)
+    assert nb.by_diffusion(pool) == pytest.approx(1e-4, abs=5e-6)
+    assert pool.variance(365) < 0.95 * 365 * nb.long_run_line(pool)[1]  # the empty start lowers the variance
+
+
 def test_seal_in_another_unit_of_money():
     model = FIRST
     scaled = replace(model, claims=ClaimTable([1000, 5000], [0.3, 0.7]), u=1000 * model.u, c=1000 * model.c)

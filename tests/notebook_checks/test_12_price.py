@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from helpers import Estimate, Hawkes, Poisson, RiskModel, SelfExciting, compare, from_notebook
+from helpers import ClaimTable, Estimate, Hawkes, Poisson, RiskModel, SelfExciting, compare, from_notebook
 
 nb, FILES = from_notebook(12), Path(__file__).parent / "files_12/awkward"
 pytestmark = pytest.mark.filterwarnings("error")
@@ -123,6 +123,29 @@ def test_a_claim_above_the_capital_is_noted():
         (stats.Uniform(a=0, b=1000), 500, 1, True),
     ]:
         assert ("One claim" in nb.price(fitted, claims, capital, customers=customers, n_paths=100).data) == noted
+
+
+@pytest.mark.parametrize(
+    "capital, notes", [(10_000, ["One claim"]), (50_000, ["A premium"]), (50_001, ["A premium"]), (130_000, [])]
+)
+def test_a_premium_far_above_the_loaded_one_has_one_note(capital, notes):
+    price = nb.price(*from_file("one_large_claim.csv"), capital, n_paths=4000)
+    assert re.findall(r"Note\.\*\* (\w+ \w+)", price.data) == notes
+    assert (max(row(price, "premium")) > 3 * max(row(price, "expected claims plus"))) == bool(notes)
+
+
+def test_only_observed_amounts_are_called_the_cost_of_the_record():
+    times, fitted = slow_bursts()
+    for law in (stats.expon(scale=100), stats.Uniform(a=0, b=200), ClaimTable([100], [1])):
+        price = nb.price(fitted, law, 500, n_paths=100)
+        assert "what the record cost" not in price.data
+        assert row(price, "the record's claims at this law's mean, per period") == [5 * times.size] * 2
+
+
+@pytest.mark.parametrize("bad", [np.array(["2020-01-15"], "M8[D]"), [-1], [], [[1, 2]], None, stats.norm()])
+def test_bad_amounts_are_refused_by_that_name(bad):
+    with pytest.raises(ValueError, match="^amounts must"):
+        nb.price(slow_bursts()[1], bad, 10)
 
 
 @pytest.mark.parametrize("law", [stats.genpareto(0.6), stats.invweibull(1.5), stats.lomax(1.5)])

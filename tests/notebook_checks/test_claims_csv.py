@@ -263,6 +263,35 @@ def test_skip_missing_lets_nothing_else_through(read, text, cause):
         read(text, skip_missing=True)
 
 
+@pytest.mark.parametrize(
+    "rows, line",
+    [
+        ("{0}\n{1}\n{2}\n{3}\n,1315", 6),
+        (",1315\n{0}\n{1}\n{2}\n{3}", 2),
+        ("{0}\n{1}\n,420\n{2}\n{3}\n,895\n,1315", 4),
+    ],
+)
+def test_an_undated_sum_is_called_a_total(read, rows, line):
+    amounts = [400, 20, 800, 95]
+    text = "date,amount\n" + rows.format(*(f"{day},{x}" for day, x in zip(DAYS, amounts, strict=False)))
+    with pytest.raises(ValueError, match=f"Line {line}: .* looks like a total.*Delete"):
+        read(text)
+    with pytest.warns(UserWarning, match=f"Line {line}: .* looks like a total") as caught:
+        assert read(text, skip_missing=True) == (DAYS[:4], amounts)
+    assert [("rate" in str(warning.message), warning.filename) for warning in caught] == [(False, __file__)]
+
+
+def test_what_is_not_a_total(read):
+    claims = "date,amount\n2020-01-03,400\n2020-01-14,20\n"
+    assert read(claims + "2020-02-05,420") == (DAYS[:3], [400, 20, 420])
+    for text in (claims + ",421", "date,amount\n2020-01-03,400\n,400"):
+        with pytest.raises(ValueError, match="Fill in"):
+            read(text)
+    with pytest.warns(UserWarning) as caught:  # the total counts the undated claim, and the rate does not count it
+        assert read(claims + ",5\n,425", skip_missing=True) == (DAYS[:2], [400, 20])
+    assert "Line 5" in str(caught[0].message) and "1 of the 3 rows" in str(caught[1].message)
+
+
 def test_a_row_that_is_left_out_still_settles_its_column(read):
     with pytest.warns(UserWarning, match="1 of the 2 rows"):
         assert read('date,amount\n03/01/2020,"$1,200"\n14/01/2020,\n', skip_missing=True) == (DAYS[:1], [1200])
