@@ -40,7 +40,7 @@ def check_tables(names):
             agree(names, row, f"independent, {start}", premium(model))
         agree(names, "doubled", f"one process, {start}", premium(book, heads=40))
     for row, counting in [("independent, first year", "pairs"), ("distinct", "distinct")]:
-        agree(names, row, "excited", premium(insurer(counting, customers=40)))
+        agree(names, row, "self-exciting", premium(insurer(counting, customers=40)))
     agree(names, "independent, going concern", "literal thinning", premium(going(POOL)))
     agree(names, "doubled", "u = €150", premium(insurer(u=150)))
     agree(names, "doubled", "VaR", insurer(c=0).required_capital(0.005, seed=99))

@@ -171,9 +171,9 @@ def test_literal_thinning_has_the_exact_mean(groups, past):
         ("doubled", "independent, going concern", Estimate(429.6, 429.1, 430.1)),
         ("doubled", "one process, first year", Estimate(918, 903, 933)),
         ("doubled", "one process, going concern", Estimate(9500, 8400, 10_600)),
-        ("independent, first year", "excited", Estimate(302.3, 302.1, 302.5)),
-        ("independent, going concern", "excited", Estimate(317.3, 317.1, 317.5)),  # "excited" is pairs
-        ("one process", "excited", Estimate(525, 520, 530)),
+        ("independent, first year", "self-exciting", Estimate(302.3, 302.1, 302.5)),
+        ("independent, going concern", "self-exciting", Estimate(317.3, 317.1, 317.5)),  # with pairs
+        ("one process", "self-exciting", Estimate(525, 520, 530)),
         ("doubled", "u = €1,000", 3470),
         ("doubled", "u = €1,000, 0.1 % ruin", 19_556),
     ],
