@@ -6,6 +6,7 @@
 The notebooks' files are not changed, so save your edits first. The PDF leaves out folded code, cells tagged
 `interactive`, and paragraphs that begin "Try it." A cell that begins with a comment such as "# Figure: …" or
 "# Table: …" gives that caption to what it shows; in Markdown, write <!-- Table: … --> before the table.
+A section whose heading begins "Appendix" moves to the end. A widget is printed as it first stands.
 Whatever cannot be printed is listed with its cell, and the exit status is then 1.
 
 The zip holds the PDF, every numbered notebook, and the files that those use.
@@ -65,7 +66,7 @@ def main(arguments: list[str], root: Path = ROOT) -> None:
     from helpers import find_notebooks
     from report.archive import Packing, included_file
     from report.notebook import HandInError, Notebook, run
-    from report.pdf import Cover, make_pdf
+    from report.pdf import Cover, check_authors, make_pdf
 
     try:
         files = find_notebooks(root / "notebooks")
@@ -73,6 +74,7 @@ def main(arguments: list[str], root: Path = ROOT) -> None:
         sys.exit(str(error))
     numbers, folder = chosen(options.numbers, files), root / "hand-in"
     try:
+        check_authors(options.author)
         included = [included_file(name, root) for name in options.include]
         notebooks = [Notebook.read(path) for path in files.values()]
         printed = [notebook for notebook in notebooks if notebook.number in numbers]

@@ -1,5 +1,6 @@
 """The command: its fresh run, its refusals, and the zip that it packs."""
 
+import json
 import re
 import subprocess
 import sys
@@ -15,6 +16,14 @@ import tools  # but not data/private.csv
 for year in (2020, 2021):
     print(open(f"data/y{year}.csv").read().strip(), tools.factor * u)
 """
+INTERACTS = """
+from IPython.display import SVG, display
+from ipywidgets import interact
+@interact(k=(1, 5), law=["gamma", "Pareto"])
+def f(k=2, law="Pareto"):
+    print("the cube is", k**3)
+    display(SVG(f'<svg xmlns="http://www.w3.org/2000/svg" width="99" height="40"><text y="20">drawn {k}</text></svg>'))
+"""
 
 
 @pytest.fixture(scope="module")
@@ -22,6 +31,7 @@ def made(tmp_path_factory):
     outside = tmp_path_factory.mktemp("elsewhere") / "far.csv"
     outside.write_text("far")
     cells = [text_cell("# 1. Mine"), code_cell("u = 500", STALE), code_cell("", STALE), code_cell(READS)]
+    cells += [code_cell("# Figure: cubes." + INTERACTS), code_cell("interact(lambda k=77: k);", tags=["interactive"])]
     files = {
         "01_mine.ipynb": cells,
         "01_mine-Copy1.ipynb": [text_cell("# 1. A duplicate")],
@@ -44,6 +54,21 @@ def test_the_notebooks_are_run_afresh_for_the_pdf_and_the_zip(made):
     assert made.says("early 1500 late 1500") and not made.says("the old answer") and not made.says("duplicate")
     assert b"early 1500" in made.packed["notebooks/01_mine.ipynb"]
     assert "Running 01_mine.ipynb" in made.out and made.says("run afresh", page=0)
+
+
+def test_a_widget_is_printed_as_it_first_stands_and_its_state_is_not_packed(made):
+    assert made.says("k = 2 law = Pareto the cube is 8 drawn 2 Figure 1.1. Cubes.") and not made.says("k = 77")
+    assert "widgets" not in json.loads(made.packed["notebooks/01_mine.ipynb"])["metadata"]
+
+
+def test_a_fault_in_the_running_itself_names_the_notebook_and_the_cell(tmp_path, monkeypatch):
+    def fail(client, **_):
+        client.on_cell_execute(cell_index=1)
+        raise KeyError("lost")
+
+    monkeypatch.setattr("nbclient.NotebookClient.execute", fail)
+    made = HandIn(project(tmp_path, {"03_a.ipynb": [text_cell("# A"), code_cell("u = 1")]}), "3")
+    assert made.exit.startswith("03_a.ipynb, cell 2 (“u = 1”) could not be run: KeyError: 'lost'")
 
 
 def test_the_zip_holds_what_the_notebooks_use_and_the_student_is_told(made):
@@ -73,7 +98,7 @@ def test_the_graders_commands_work_in_the_zip(made, tmp_path):
     program, *arguments = check.split()
     assert program == ".venv/bin/python"
     done = subprocess.run([sys.executable, *arguments], cwd=tmp_path, capture_output=True, text=True, timeout=300)
-    assert done.returncode == 0 and "3 passed" in done.stdout, done.stdout
+    assert done.returncode == 0 and "5 passed" in done.stdout, done.stdout
 
 
 def test_an_error_names_its_notebook_and_cell_and_nothing_is_written(tmp_path):
@@ -91,6 +116,7 @@ def test_an_error_names_its_notebook_and_cell_and_nothing_is_written(tmp_path):
         ({}, ["14"], "There is no notebook 14: give numbers from 1 to 2."),
         ({}, [], "There is no notebook 3"),
         ({}, ["1", "--include", "absent.csv"], "--include: absent.csv must be a file"),
+        ({}, ["1", "--author", "\U0010fffd"], "--author: no font on this computer has \U0010fffd (U+10FFFD). Install"),
         ({"02_b_old.ipynb": []}, ["1"], "02_b.ipynb and 02_b_old.ipynb have one number"),
         ({"03_c.ipynb": "{ cut short"}, ["3"], "03_c.ipynb cannot be read as a notebook"),
     ],

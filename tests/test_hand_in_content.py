@@ -14,6 +14,7 @@ from report.mathml import to_typst
 from report.notebook import Cell, Notebook
 
 NAME = "O'Brien #1 [x] $_@"
+WIDGET = "application/vnd.jupyter.widget-view+json"
 PNG = b64encode(image_bytes()).decode()
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="200" height="60"><text y="30">in a drawing</text></svg>'
 
@@ -29,6 +30,8 @@ MARKDOWN = {  # what is typed, and what must be read
     "A table:\n| p | q |\n|---|---|\n| $P(A|B)$ | last |": "p q P(A|B) last",
     "<details><summary>More</summary>inside</details>": "More inside",
     "3. three\n4. four": "3. three 4. four",
+    '<ol type="a"><li>ay<li>bee</ol><ol type="I" start="4"><li>four</ol>': "a. ay b. bee IV. four",
+    '<ol style="list-style-type: lower-roman" reversed><li>two<li>one</ol>': "ii. two i. one",
     "Next: we go on, as [here](01_mine.ipynb)": "Next: we go on",
     "`$a$` in code": "$a$ in code",
     "\\begin{align}\na &= b \\tag{7} \\label{x} \\\\\n+ c &= d \\tag{8}\n\\end{align}": "a = b (7) + c = d (8)",
@@ -63,7 +66,7 @@ def made(tmp_path_factory):
     files = {"my photo.jpg": image_bytes((200, 99), "jpeg"), "../above.webp": image_bytes((90, 90), "webp")}
     root = project(tmp_path_factory.mktemp("student"), {"01_mine.ipynb": cells} | files)
     made = HandIn(root, "1", "--saved", "--author", NAME, "--author", "Zoë \\")
-    assert (made.exit, made.err) == (None, "")
+    assert made.exit is None and len(made.err.splitlines()) == 2  # the remark on captions, under its heading
     return made
 
 
@@ -84,6 +87,14 @@ def test_images_and_tables_are_numbered_with_or_without_a_caption(made):
     assert made.says("Table 1.3. Claims by month, in euros. amount month may 420.5 june 350.0")
 
 
+def test_the_student_is_told_once_which_cells_need_a_caption(made):
+    assert re.findall(r"(?:Figure|Table) 1\.\d", made.err) == [
+        *("Table 1.1", "Table 1.2"),
+        *("Figure 1.1", "Figure 1.2", "Figure 1.4"),
+    ]
+    assert "01_mine.ipynb has no caption for Table 1.1 in cell 9 (“<table>" in made.err and "# Figure: …" in made.err
+
+
 def test_lines_are_kept_apart_and_a_long_one_is_not_cut(made):
     assert {"one", "two", 'a="$$"', 'b="$$"'} <= {squeezed(line) for line in made.text.splitlines()}
     assert "x" * 150 + "end" in squeezed(made.text).replace("↪", "")
@@ -97,6 +108,45 @@ def typst_of(tex):
 
 def test_brackets_grow_only_round_what_is_tall():
     assert typst_of(r"[(a+b)^2 + (\frac{a}{b})^2 + N^{(1)}] + P(A|B)").count("lr(") == 2
+
+
+def test_over_reaches_to_the_ends_of_its_group():
+    over = r"{a^{2} \over {1 \over b}} + \left(c \over d\right) \begin{matrix}e \over f & g\end{matrix} \over h"
+    frac = r"\frac{\frac{a^2}{\frac1b} + \left(\frac cd\right) \begin{matrix}\frac ef & g\end{matrix}}{h}"
+    assert typst_of(over) == typst_of(frac)
+
+
+def drawn(made):
+    """The operators of the page after the first, each with its numbers."""
+    return [(operator.decode(), operands) for operands, operator in made.pdf.pages[1].get_contents().operations]
+
+
+def test_the_rules_of_an_array_are_drawn(tmp_path):
+    boxed = r"\begin{array}{|c|c|}\hline a & b \\ \hline c & d \\ \hline\end{array}"
+    augmented = r"\left(\begin{array}{cc|c} 1 & 2 & 3 \\ 4 & 5 & 6 \end{array}\right)"
+    assert '("", "", "|", "", ), ("", "", )' in typst_of(augmented)
+    made = HandIn(project(tmp_path, {"01_a.ipynb": [text_cell(f"$${boxed} {augmented}$$")]}), "1", "--saved")
+    assert (made.exit, made.err) == (None, "") and made.says("a b c d") and made.says("1 2 3 4 5 6")
+    assert sum(operator == "S" for operator, _ in drawn(made)) == 6 + 1
+
+
+def test_colours_are_printed_or_the_student_is_told(tmp_path):
+    sheet = "<style>#T_0, #T_1 {background-color: #00ffff; color: #ff00ff}</style>"  # as a pandas Styler has
+    cells = [
+        text_cell(r"${\color{red} x} + \textcolor{blue}{y}$ <span style='background-color:yellow'>marked</span>"),
+        code_cell("# Table: styled.", {"text/html": sheet + '<table><tr><td id="T_1">9</table>'}),
+        text_cell('<div style="background: rgb(0, 255, 0)">boxed</div>'),
+        text_cell(r"$\color{nosuch} z$"),
+    ]
+    made = HandIn(project(tmp_path, {"01_a.ipynb": cells}), "1", "--saved")
+    fills = {tuple(numbers) for operator, numbers in drawn(made) if operator in ("scn", "rg")}
+    assert fills >= {(1, 0, 0), (0, 0, 1), (1, 1, 0), (0, 1, 1), (1, 0, 1), (0, 1, 0)}
+    assert made.exit is None and made.says("x + y marked")
+    assert re.findall(r"cell (\d).*the colour (\w+)", made.err) == [("4", "nosuch")]
+
+
+def test_a_colour_ends_with_its_group():
+    assert typst_of(r"{a \color{red} b} c") == typst_of(r"a \textcolor{red}{b} c") != typst_of(r"a \color{red} b c")
 
 
 def test_a_name_stands_against_its_bracket(tmp_path):
@@ -116,7 +166,8 @@ LOST = [
     (text_cell('<video src="a.mp4"></video>'), "<video> cannot be printed"),
     (text_cell("$$" + "+x" * 80 + "$$"), "a table or a formula is so wide"),
     (text_cell("|1234.5678" * 30 + "|\n" + "|-" * 30 + "|"), "a table or a formula is so wide"),
-    (code_cell("slider", {"application/vnd.jupyter.widget-view+json": {}, "text/plain": "IntSlider"}), "a widget"),
+    (code_cell("slider", {WIDGET: {}, "text/plain": "IntSlider"}), "a widget"),
+    (code_cell("# Figure: both.", {"image/png": PNG}, {WIDGET: {}, "text/plain": "interactive(…)"}), "a widget"),
     (code_cell("chart", {"application/vnd.plotly.v1+json": {}}), "an output of type application/vnd.plotly"),
     (code_cell("panel", {"text/plain": "No picture for α = 1"}), "its panel was saved without a picture"),
     (new_code_cell("cleared"), "it was saved without being run"),
@@ -129,9 +180,4 @@ def test_what_cannot_be_printed_is_named_with_its_cell_and_the_rest_is_printed(t
     assert made.exit == 1 and made.says("The rest.")
     for k, (_, words) in enumerate(LOST, 1):
         assert re.search(rf"01_a.ipynb, cell {k} \(.*\): {re.escape(words)}", made.err), words
-    assert len(made.err.splitlines()) == 1 + len(LOST)
-
-
-def test_a_name_that_no_font_can_print_is_refused(tmp_path):
-    made = HandIn(project(tmp_path, {"01_a.ipynb": [text_cell("a")]}), "1", "--saved", "--author", "\U0010fffd")
-    assert made.exit.startswith("--author: no font") and not made.folder.exists()
+    assert len(made.err.partition("The PDF is incomplete:\n")[2].splitlines()) == len(LOST)

@@ -22,6 +22,7 @@ FILES = {
         text_cell("This passes the figure."),
         text_cell("## Appendix: a proof\n\n<!-- Table: the cases of $n$. -->\n\n| a |\n|---|\n| b |"),
         code_cell("# Appendix: machinery.\nlate_machinery()", folded=True),
+        text_cell("### A lemma\n\n## My own work\n\n### 2.2.1 My part"),
     ],
     "06_six.ipynb": [
         text_cell("# 6. Six"),
@@ -47,6 +48,17 @@ def test_chapters_keep_their_numbers_and_the_appendices_are_lettered_in_one_sequ
     appendices = ["A. A proof (to Chapter 2)", "B. The sampler (to Chapter 6)", "C. More (to Chapter 6)"]
     assert list(made.parts) == ["2. Two", "6. Six", "Conclusions", "References", *(f"Appendix {x}" for x in appendices)]
     assert made.says("2.1 First 2.1.1 Inner") and made.says("Table A.1. The cases of n.")
+
+
+def test_a_section_after_an_appendix_returns_to_its_chapter(made):
+    assert made.says("2.2 My own work 2.2.1 My part") and made.says("A.1 A lemma")
+
+
+def test_a_heading_has_one_number_and_an_appendix_keeps_its_subheadings(tmp_path):
+    cells = [text_cell("# 1. A\n\n## 7. Mine\n\n## 1.5 times more\n\n[See](#7.-Mine)\n\n# Appendix: z\n\n## Under")]
+    made = HandIn(project(tmp_path, {"01_a.ipynb": cells}), "1", "--saved")
+    assert made.says("1.1 Mine 1.2 1.5 times more See (Section 1.1)") and made.says("A.1 Under")
+    assert made.exit is None and made.err.endswith("the heading numbered “7.” is Section 1.1 in the report.\n")
 
 
 def test_the_first_page_has_the_abstract_and_says_what_is_unusual(made):

@@ -6,12 +6,15 @@
 | pandoc.py     | has pandoc, through pandoc.lua, read the Markdown and the TeX           |
 | markup.py     | renders Markdown as HTML, and finds the formulas, by JupyterLab's rules |
 | cells.py      | chooses what each cell prints                                           |
+| widgets.py    | finds what a widget shows                                               |
 | captions.py   | finds the captions                                                      |
 | outline.py    | orders and numbers the chapters, sections and appendices                |
 | references.py | makes links, and mentions of notebooks, lead somewhere on paper         |
 | typeset.py    | writes the HTML as Typst, with tables.py and pictures.py                |
 | quoting.py    | writes text as Typst strings, so that it is never taken for code        |
 | formulas.py   | turns TeX into MathML, which mathml.py writes as Typst                  |
+| decoration.py | carries a formula's colours and rules past pandoc                       |
+| colours.py    | reads a colour                                                          |
 | fonts.py      | finds the characters that no font has                                   |
 | gaps.py       | keeps a figure from leaving the foot of a page empty                    |
 | pdf.py        | compiles the pages, whose look is in layout.typ                         |

@@ -16,6 +16,7 @@ import nbformat
 
 from .notebook import HandInError, Notebook
 from .references import in_words, notebooks_in_words
+from .widgets import excuse_from_comparison
 
 DATA = ["README.md", "GPL-2.txt", "LGPL-2.txt", "cgd_infections.csv", "danish_fire.csv", "readmissions.csv"]
 ALWAYS_PACKED = ["helpers.py", "requirements.txt", "notebooks/hand_in.py", "notebooks/claims_*.py"]
@@ -144,6 +145,8 @@ class Packing:
 
     def zipped(self, pdf: bytes, printed: list[Notebook], authors: list[str]) -> bytes:
         """The printed notebooks go in with the outputs that the PDF shows."""
+        for cell in (cell for notebook in printed for cell in notebook.cells):
+            excuse_from_comparison(cell)
         written = {
             self.name(notebook.path): nbformat.writes(notebook.content).encode() for notebook in printed
         }

@@ -11,6 +11,7 @@ from bs4 import Tag
 from .captions import attach_captions, split_captions
 from .markup import markdown_to_html, new_tag, parse, texts
 from .notebook import Cell, HandInError, Notebook
+from .widgets import with_widgets_opened
 
 PICTURES = ["image/svg+xml", "image/png", "image/jpeg", "image/gif", "image/webp", "image/bmp"]
 PREFERRED = ["text/html", "text/markdown", "text/latex", *PICTURES, "text/plain"]  # JupyterLab's order
@@ -58,7 +59,7 @@ def rich_output(cell: Cell, output: Any) -> tuple[str, str]:
         is_panel = any("image/png" in other.get("data", {}) for other in cell.content.outputs)
         if "widget" not in others[0]:
             cell.lose(f"an output of type {others[0]} cannot be printed.")
-        elif not is_panel:
+        elif not is_panel or data.get("text/plain", "").startswith(("interactive(", "Output(")):
             cell.lose("a widget cannot be printed. Tag the cell `interactive` to leave it out.")
         return "html", ""
     if kind == "text/markdown":
@@ -76,7 +77,7 @@ def rich_output(cell: Cell, output: Any) -> tuple[str, str]:
 
 
 def outputs(cell: Cell) -> Iterator[tuple[str, str]]:
-    for output in joined_streams(cell.content.outputs):
+    for output in joined_streams(list(with_widgets_opened(cell, cell.content.outputs))):
         if output["output_type"] == "error":
             error = f"{output['ename']}: {output['evalue']}"
             if "raises-exception" not in cell.tags:

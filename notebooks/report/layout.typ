@@ -98,6 +98,17 @@
   show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds")
   body
 })
+// An array in a formula. At each edge of its columns and rows is "", "|", ":" for dashes, or "||", drawn thick.
+#let ruled(sides, vlines, hlines, rows) = {
+  let pen(rule) = if rule != "" { (thickness: rule.len() * 0.5pt, dash: if ":" in rule { "dashed" }) }
+  show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds")
+  let strut = box(height: 0.95em, baseline: 0.22em)
+  grid(
+    columns: sides.len(), align: sides.map(side => side + horizon), inset: (x: 0.5em, y: 0.25em),
+    ..vlines.enumerate().map(((x, rule)) => grid.vline(x: calc.min(x, sides.len()), stroke: pen(rule))),
+    ..hlines.enumerate().map(((y, rule)) => grid.hline(y: y, stroke: pen(rule))),
+    ..rows.map(row => range(sides.len()).map(x => strut + row.at(x, default: none))).flatten())
+}
 #let missing(body) = box(stroke: 0.5pt + luma(120), inset: 3pt, emph(body))
 
 // An equation that is too wide for the page is shrunk, not cut.

@@ -7,9 +7,11 @@ for formulas in the text of the page, outside code. The same steps here make eac
 import html
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from bs4 import BeautifulSoup, NavigableString, Tag
+from soupsieve import SelectorSyntaxError
 
 from .pandoc import to_html
 
@@ -28,6 +30,9 @@ BEFORE_TABLE = re.compile(rf"{FENCED}|(?P<text>^ {{0,3}}\S.*\n)(?=.*\|.*\n{TABLE
 
 # HTML lets these tags go unclosed: one of them ends at the next, unless a new row, table or list has begun.
 UNCLOSED = {("td", "th"): ["tr"], ("tr",): ["table"], ("li",): ["ul", "ol"], ("dt", "dd"): ["dl"]}
+
+FROM_A_SHEET = re.compile(r"(?<![\w-])(?:color|background(?:-color|-image)?|font-weight|font-style)\s*:[^;]*")
+ALERTS = {"info": "#d9edf7", "success": "#dff0d8", "warning": "#fcf0d8", "danger": "#f2dede"}  # their boxes
 
 
 class Page(BeautifulSoup):
@@ -50,8 +55,22 @@ def new_tag(name: str, text: str = "", **attributes: str) -> Tag:
 
 def style_of(tag: Tag) -> dict[str, str]:
     style = dict(re.findall(r"([\w-]+)\s*:\s*([^;]*[^;\s])", str(tag.get("style", "")).lower()))
-    old_style = {"color": tag.get("color"), "text-align": tag.get("align")}
+    style = {re.sub("^background-(color|image)$", "background", name): value for name, value in style.items()}
+    classes = tag.get_attribute_list("class")
+    fill = next((ALERTS[kind] for kind in ALERTS if f"alert-{kind}" in classes), tag.get("bgcolor"))
+    old_style = {"color": tag.get("color"), "text-align": tag.get("align"), "background": fill}
     return {name: str(value).lower() for name, value in old_style.items() if value} | style
+
+
+def apply_style_sheets(tree: Tag) -> None:
+    """Copy colours and emphasis from a <style>, such as pandas writes, to the tags. A later rule wins."""
+    sheet = "".join(str(style.string or "") for style in tree.find_all("style"))
+    sheet = re.sub(r"(?s:/\*.*?\*/)|@[^{};]*\{(?:[^{}]|\{[^{}]*\})*\}", "", sheet)  # comments and @media
+    for selector, rule in reversed(re.findall(r"([^{}]+)\{([^{}]*)\}", sheet)):
+        if declarations := FROM_A_SHEET.findall(rule):
+            with suppress(SelectorSyntaxError, NotImplementedError):  # it selects no tag, as ::before
+                for tag in tree.select(selector):
+                    tag["style"] = ";".join([*declarations, str(tag.get("style", ""))])
 
 
 def texts(tree: Tag, outside: tuple[str, ...] = ()) -> list[NavigableString]:
@@ -128,6 +147,7 @@ def parse(page: str) -> Tag:
     tree = Page(page + "\n", "html.parser")  # a single line might be taken for the name of a file
     for tag in tree.find_all():  # tags in capitals, and these attributes, are ours alone
         tag.attrs = {name: value for name, value in tag.attrs.items() if not name.startswith("data-")}
+    apply_style_sheets(tree)
     for node in texts(tree):
         mark_formulas(node)
     return tree

@@ -8,7 +8,7 @@ import re
 import unicodedata
 from xml.etree.ElementTree import Element
 
-from .quoting import string, symbol
+from .quoting import array, string, symbol
 
 OPENING, CLOSING, BARS = set("([{⟨⌊⌈⟦"), set(")]}⟩⌋⌉⟧"), set("|‖")
 SCRIPTS = {"msub": ["b"], "msup": ["t"], "msubsup": ["b", "t"]}
@@ -163,6 +163,15 @@ def table(node: Element) -> str:
     return f"mat(delim:#none,align:#{side},column-gap:#1em,{';'.join(map(','.join, cells))})"
 
 
+def ruled_table(node: Element) -> str:
+    """An array with the rules that decoration.py found."""
+    sides = [cell.get("columnalign", "center") for cell in max(node, key=len)]
+    cells = [[f"${row(list(cell)) or NOTHING}$" for cell in line] for line in node]
+    rules = [array([string(x) for x in node.get(name, "").split(",")]) for name in ("vlines", "hlines")]
+    grid = f"#ruled({array(sides)}, {', '.join(rules)}, {array([array(line) for line in cells])})"
+    return f"mat(delim:#none,{grid})"  # which centres it on the line
+
+
 def to_typst(node: Element) -> str:
     match node.tag:
         case "mo" if node.get("minsize") and len(characters(node)) == 1:
@@ -181,6 +190,8 @@ def to_typst(node: Element) -> str:
             return f"sqrt({group(node) or NOTHING})"
         case "mroot":
             return f"root({argument(node[1])},{argument(node[0])})"
+        case "mtable" if "hlines" in node.attrib:
+            return ruled_table(node)
         case "mtable":
             return table(node)
         case "mphantom":
@@ -189,6 +200,8 @@ def to_typst(node: Element) -> str:
             return f"#boxed($display({group(node) or NOTHING})$);"
         case "menclose":
             return f"cancel({group(node) or NOTHING})"
+        case "mstyle" if node.get("fill"):
+            return f"#text(fill: {node.get('fill')}, ${group(node) or NOTHING}$);"
         case "mstyle" if node.get("displaystyle"):
             return (
                 f"{'display' if node.get('displaystyle') == 'true' else 'inline'}({group(node) or NOTHING})"

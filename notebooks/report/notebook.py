@@ -9,7 +9,6 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
-from jupyter_client.kernelspec import NoSuchKernel
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 
@@ -28,6 +27,10 @@ class HandInError(Exception):
     """A sentence for the student, in place of the hand-in."""
 
 
+def widget_models(stored: Any) -> dict[str, Any]:
+    return stored.get("application/vnd.jupyter.widget-state+json", {}).get("state", {})
+
+
 @dataclass(eq=False)
 class Notebook:
     path: Path
@@ -35,11 +38,13 @@ class Notebook:
     opened: set[Path] = field(default_factory=set)  # the files that a fresh run read
     losses: list[str] = field(default_factory=list)  # what JupyterLab shows and the PDF does not
     remarks: list[str] = field(default_factory=list)  # what is printed, but deserves a look
+    widgets: dict[str, Any] = field(default_factory=dict)  # the state of each, by its id
 
     @classmethod
     def read(cls, path: Path) -> "Notebook":
         try:
-            return cls(path, nbformat.read(path, as_version=4))
+            content = nbformat.read(path, as_version=4)
+            return cls(path, content, widgets=widget_models(content.metadata.get("widgets", {})))
         except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
             raise HandInError(f"{path.name} cannot be read as a notebook: {error}") from error
 
@@ -65,11 +70,15 @@ class Cell:
     def tags(self) -> list[str]:
         return self.content.metadata.get("tags", [])
 
-    def __str__(self) -> str:
+    @property
+    def place(self) -> str:
         """JupyterLab does not show which cell is the twelfth, so its first words are given too."""
         first_line = self.content.source.strip().partition("\n")[0]
         words = first_line if len(first_line) <= 40 else first_line[:39] + "…"
-        return f"{self.notebook.path.name}, cell {self.index + 1} (“{words}”)"
+        return f"cell {self.index + 1} (“{words}”)"
+
+    def __str__(self) -> str:
+        return f"{self.notebook.path.name}, {self.place}"
 
     def lose(self, what: str) -> None:
         self.notebook.losses.append(f"{self}: {what}")
@@ -81,7 +90,7 @@ class Cell:
 def run(notebook: Notebook) -> None:
     """Replace the outputs in memory by those of a new kernel. The file is not touched."""
     began, cells, name = time.perf_counter(), notebook.cells, notebook.path.name
-    current = cells[0] if cells else None
+    current: Cell | str = name
 
     def show_progress(cell_index: int, **_: Any) -> None:
         nonlocal current
@@ -92,6 +101,7 @@ def run(notebook: Notebook) -> None:
     for cell in cells:
         if cell.content.cell_type == "code":
             cell.content.outputs = []  # an emptied cell is not run, and would keep its own
+    notebook.content.metadata.pop("widgets", None)
     print(f"Running {name}: ", end="", flush=True)
     with TemporaryDirectory() as scratch:
         log = Path(scratch, "opened")
@@ -100,7 +110,6 @@ def run(notebook: Notebook) -> None:
             notebook.content,
             kernel_name="python3",
             extra_arguments=[f"--IPKernelApp.code_to_run={watch}", "--IPKernelApp.log_level=CRITICAL"],
-            store_widget_state=False,
             record_timing=False,
             skip_cells_with_tag="",  # JupyterLab skips none
             on_cell_execute=show_progress,
@@ -113,8 +122,9 @@ def run(notebook: Notebook) -> None:
         except (DeadKernelError, AssertionError) as error:  # the second is how nbclient ends after Ctrl-C
             print("stopped.")
             raise HandInError(f"The kernel was interrupted, or died, in {current}.") from error
-        except (RuntimeError, NoSuchKernel) as error:
+        except Exception as error:  # no kernel, or a fault of nbclient's own
             print("stopped.")
-            raise HandInError(f"{name} could not be run: {error}") from error
+            raise HandInError(f"{current} could not be run: {type(error).__name__}: {error}") from error
         notebook.opened = {Path(json.loads(line)) for line in log.read_text().splitlines()}
+    notebook.widgets = widget_models(notebook.content.metadata.pop("widgets", {}))  # too bulky for the zip
     print(f"{', ' * sys.stdout.isatty()}done in {time.perf_counter() - began:.0f} s.")

@@ -15,6 +15,7 @@ from .notebook import Notebook
 
 LAST_OF_THE_COURSEWORK = 6  # its Conclusions and References are those of the whole report
 APPENDIX = re.compile(r"\s*Appendix\b(?: ([A-Z]|\d+)\b(?=\s*(?:[:.–—-]|$)))?\s*[:.–—-]?\s*")
+OWN_NUMBER = re.compile(r"\s*(\d\d?(?:\.\d\d?)*[.)]|\d\d?(?:\.\d\d?)+(?=\s+[A-Z]))\s+")  # 1. or 2.3
 
 
 @dataclass
@@ -87,11 +88,12 @@ def split(notebook: Notebook, blocks: list[Block]) -> list[Part]:
     parts = [chapter]
     for block in blocks[1:]:
         words = block.tag.get_text().strip()
-        if 0 < rank(block) <= max(2, rank(current.blocks[0])) or (rank(block) and APPENDIX.match(words)):
+        ends_at = max(rank(current.blocks[0]), 1 if current.kind == "appendix" else 2)
+        if 0 < rank(block) <= ends_at or (rank(block) and APPENDIX.match(words)):
             if notebook.number == LAST_OF_THE_COURSEWORK and words in ("Conclusions", "References"):
                 parts.append(current := Part("closing", notebook, []))
-            elif (found := APPENDIX.match(words)) or any(part.kind == "appendix" for part in parts):
-                parts.append(current := Part("appendix", notebook, [], own_letter=found and found[1] or ""))
+            elif found := APPENDIX.match(words):
+                parts.append(current := Part("appendix", notebook, [], own_letter=found[1] or ""))
                 block.tag["data-anchor"] = anchor(words)
                 drop_prefix(block.tag, APPENDIX)
             else:
@@ -108,6 +110,14 @@ def move_appendix_code(parts: list[Part]) -> None:
         part.blocks = [block for block in part.blocks if block.role != "appendix code"]
     if first:
         first.blocks += early
+
+
+def drop_own_number(block: Block, digits: str) -> None:
+    """A heading has one number, the report's. The text may speak of the other, so the student is told."""
+    if found := OWN_NUMBER.match(block.tag.get_text()):
+        drop_prefix(block.tag, OWN_NUMBER)
+        if found[1].rstrip(".)") != digits:
+            block.cell.remark(f"the heading numbered “{found[1]}” is Section {digits} in the report.")
 
 
 def number_headings(part: Part, outline: Outline) -> None:
@@ -130,6 +140,8 @@ def number_headings(part: Part, outline: Outline) -> None:
             names = [str(block.tag.get("data-anchor") or block.tag.get_text())]
             if part.kind == "chapter" and depth == 1:
                 names.append("")
+            if depth > 1 and digits:
+                drop_own_number(block, digits)
         else:
             names = []
         for tag in [block.tag, *block.tag.find_all()]:  # an anchor written in HTML leads to its section

@@ -15,7 +15,7 @@ from .cells import Block
 from .fonts import fonts_for
 from .formulas import Formula, read_formulas
 from .gaps import Fits, next_fits
-from .notebook import HandInError, Notebook
+from .notebook import Cell, HandInError, Notebook
 from .outline import Outline, outline_of, rank
 from .quoting import array, prose, string
 from .references import References, in_words, notebooks_in_words
@@ -122,6 +122,32 @@ def characters_of(block: Block, formulas: dict[int, Formula]) -> set[str]:
     )
 
 
+def check_authors(authors: list[str]) -> None:
+    """Refuse a name that would be printed as empty boxes."""
+    if "".join(authors).isascii():
+        return
+    with TemporaryDirectory() as scratch:
+        _, missing = fonts_for("".join(authors), Path(scratch, "fonts"))
+    if missing:
+        raise HandInError(
+            f"--author: no font on this computer has {listed(missing)}. Install a font for that script, such"
+            " as one of the Noto fonts (for Chinese, Japanese or Korean on Debian or Ubuntu:"
+            " sudo apt install fonts-noto-cjk), or give the name in Latin letters."
+        )
+
+
+def ask_for_captions(uncaptioned: dict[Cell, list[str]]) -> None:
+    """One remark for each notebook."""
+    for notebook in {cell.notebook for cell in uncaptioned}:
+        cells = [cell for cell in notebook.cells if cell in uncaptioned]
+        places = [f"{in_words(uncaptioned[cell])} in {cell.place}" for cell in cells]
+        notebook.remarks.append(
+            f"{notebook.path.name} has no caption for {'; '.join(places)}. Begin a code cell with"
+            " “# Figure: …” or “# Table: …”. In Markdown, write <!-- Figure: … --> or <!-- Table: … -->"
+            " before the image or the table."
+        )
+
+
 def make_pdf(notebooks: list[Notebook], cover: Cover, files: dict[int, Path], packed: set[Path]) -> bytes:
     """What cannot be printed goes into the notebooks' losses. The zip holds `files` and `packed`."""
     outline = outline_of(notebooks)
@@ -133,16 +159,13 @@ def make_pdf(notebooks: list[Notebook], cover: Cover, files: dict[int, Path], pa
         shutil.copy(Path(__file__).with_name("layout.typ"), folder)
         used = [characters_of(block, formulas) for block in blocks]
         fonts, missing = fonts_for("".join(set().union(*used, *cover.authors)), folder / "fonts")
-        if lacked := missing & set("".join(cover.authors)):
-            raise HandInError(
-                f"--author: no font on this computer has {listed(lacked)}. Install one that has."
-            )
         for block, characters in zip(blocks, used, strict=True):
             if lacked := missing & characters:
                 block.cell.lose(f"no font has {listed(lacked)}.")
         typesetter = Typesetter(formulas, folder)
         front = [typesetter.write(block, key, "") for key, block in enumerate(outline.front)]
         lines = [*front_matter(outline, front, cover, files), *body(outline, typesetter)]
+        ask_for_captions(typesetter.uncaptioned)
         return compile_pages(lines, blocks, folder, fonts)
 
 

@@ -7,8 +7,12 @@ from dataclasses import dataclass
 
 from bs4 import Tag
 
+from .colours import colour
 from .markup import style_of
+from .notebook import Cell
 from .quoting import array, prose
+
+INHERITED = {"color", "background", "font-weight", "font-style"}
 
 
 @dataclass
@@ -41,7 +45,17 @@ def entries(rows: list[Tag]) -> Iterator[Entry]:
             yield entry
 
 
-def table_arguments(table: Tag, write: Callable[[Tag], str]) -> str:
+def inherit_style(cell: Tag, table: Tag) -> None:
+    """A cell has the colours and the emphasis of its row and its table, unless it has its own."""
+    style = style_of(cell)
+    for parent in cell.parents:
+        style = {name: value for name, value in style_of(parent).items() if name in INHERITED} | style
+        if parent is table:
+            break
+    cell["style"] = ";".join(f"{name}: {value}" for name, value in style.items())
+
+
+def table_arguments(table: Tag, write: Callable[[Tag], str], source: Cell) -> str:
     """Each column's longest words and its share of spare room, then the cells. "" for a table of no cells."""
     rows = [row for row in table.find_all("tr") if row.find_parent("table") is table]
     cells = list(entries(rows))
@@ -56,10 +70,13 @@ def table_arguments(table: Tag, write: Callable[[Tag], str]) -> str:
     written, words = [], defaultdict(list)
     lengths: dict[int, int] = defaultdict(lambda: 1)
     for cell in cells:
+        inherit_style(cell.tag, table)
         side = style_of(cell.tag).get("text-align")
         side = side if side in ("left", "center", "right") else default_side
         body = f"strong[{write(cell.tag)}]" if cell.tag.name == "th" else f"[{write(cell.tag)}]"
         where = f"x: {cell.x}, y: {cell.y}, colspan: {cell.columns}, rowspan: {cell.rows}"
+        if fill := colour(style_of(cell.tag).get("background", ""), source):
+            where += f", fill: {fill}"
         written.append(f"table.cell({where}, align: {side} + {'bottom' if cell.y < head else 'top'}, {body})")
         if cell.columns == 1:
             text = re.sub(r"\\[A-Za-z]+", "x", cell.tag.get_text())  # a formula is shorter than its TeX

@@ -2,16 +2,16 @@
 
 import re
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
 
 from bs4 import NavigableString, PageElement, Tag
-from matplotlib.colors import to_hex
 
 from .cells import HEADINGS, Block
+from .colours import colour
 from .formulas import Formula
 from .markup import style_of
 from .mathml import to_typst
+from .notebook import Cell
 from .pictures import NoPictureError, picture
 from .quoting import array, prose, string
 from .tables import table_arguments
@@ -34,6 +34,9 @@ PARAGRAPHS = {
     "li",
 }
 UNPRINTABLE = {"script", "iframe", "video", "audio", "canvas", "object", "embed", "svg", "math"}
+BOXES = {*PARAGRAPHS, *HEADINGS, "blockquote", "center", "ul", "ol"}
+NUMBERINGS = {"decimal": "1", "lower-alpha": "a", "upper-alpha": "A", "lower-roman": "i", "upper-roman": "I"}
+NUMBERINGS |= {"lower-latin": "a", "upper-latin": "A"}
 LINE = 110  # the characters in a line of code
 ICON = 0.04  # an image no taller than this, in widths of the text, is no figure if it stands among words
 LONG_TABLE = 16  # with more rows than this, a table may run over a page
@@ -51,17 +54,31 @@ def wrapped(code: str) -> str:
     return "\n".join(lines)
 
 
-def styled(tag: Tag, markup: str) -> str:
+def styled(tag: Tag, markup: str, cell: Cell) -> str:
     style = style_of(tag)
-    with suppress(KeyError, ValueError):  # no colour, or one that is written in another way
-        markup = f"#text(fill: rgb({string(to_hex(style['color']))}))[{markup}];"
+    if ink := colour(style.get("color", ""), cell):
+        markup = f"#text(fill: {ink})[{markup}];"
     if style.get("font-weight") in ("bold", "700"):
         markup = f"#strong[{markup}];"
     if style.get("font-style") == "italic":
         markup = f"#emph[{markup}];"
     if style.get("text-align") in ("center", "right") and tag.name in PARAGRAPHS:
         markup = f"#align({style['text-align']})[{markup}];"
+    if tag.name not in ("table", "td", "th") and (fill := colour(style.get("background", ""), cell)):
+        if tag.name in BOXES:
+            markup = f"#block(fill: {fill}, inset: 5pt, width: 100%)[{markup}];"
+        elif tag.find("TEX"):  # a highlight passes over formulas
+            markup = f"#box(fill: {fill}, outset: (y: 3pt))[{markup}];"
+        else:
+            markup = f"#highlight(fill: {fill})[{markup}];"
     return markup
+
+
+def numbering(tag: Tag) -> str:
+    """The first label of an <ol>: 1, a, A, i or I."""
+    style = style_of(tag)
+    asked = NUMBERINGS.get(style.get("list-style-type", style.get("list-style", "")), tag.get("type"))
+    return str(asked) if asked in NUMBERINGS.values() else "1"
 
 
 class Typesetter:
@@ -70,6 +87,7 @@ class Typesetter:
     def __init__(self, formulas: dict[int, Formula], folder: Path) -> None:
         self.formulas, self.folder = formulas, folder
         self.counts: Counter[tuple[str, str]] = Counter()
+        self.uncaptioned: dict[Cell, list[str]] = {}  # such as "Figure 3.3"
 
     def write(self, block: Block, key: int, chapter: str) -> str:
         """`key` is the number by which the layout speaks of this block."""
@@ -87,7 +105,7 @@ class Typesetter:
         if node.name in UNPRINTABLE:
             self.cell.lose(f"<{node.name}> cannot be printed.")
             return ""
-        return styled(node, self.element(node))
+        return styled(node, self.element(node), self.cell)
 
     def element(self, tag: Tag) -> str:
         match tag.name:
@@ -137,6 +155,9 @@ class Typesetter:
         entries = [child for child in tag.children if isinstance(child, Tag) or child.get_text().strip()]
         items = [f"[{self.node(entry)}]" for entry in entries]
         options = [f"tight: {str(not tag.select(':scope > li > p')).lower()}"]
+        if tag.name == "ol":
+            options.append(f'numbering: "{numbering(tag)}."')
+            options.append(f"reversed: {str(tag.has_attr('reversed')).lower()}")
         if tag.name == "ol" and re.fullmatch(r"[0-9]{1,9}", str(tag.get("start", ""))):
             options.append(f"start: {int(str(tag['start']))}")
         return f"#{'enum' if tag.name == 'ol' else 'list'}{array(options + items)};"
@@ -173,6 +194,9 @@ class Typesetter:
         number = ".".join(filter(None, [self.chapter, str(self.counts[self.chapter, kind])]))
         caption = tag.find("caption", recursive=False)
         words = self.children(caption) if caption else ""
+        if not words.strip():
+            name = f"{'Table' if kind == 'table' else 'Figure'} {number}"
+            self.uncaptioned.setdefault(self.cell, []).append(name)
         can_move = not breakable and not tag.find_parent(["li", "blockquote", "dd", "a"])
         options = (
             f'fit: fits.at("{self.key}", default: 1)' if can_move else f"breakable: {str(breakable).lower()}"
@@ -191,7 +215,7 @@ class Typesetter:
         return self.exhibit(tag, "image", f"image({string(found.file)}, width: {100 * found.width:.2f}%)")
 
     def table(self, tag: Tag) -> str:
-        arguments = table_arguments(tag, self.children)
+        arguments = table_arguments(tag, lambda x: styled(x, self.children(x), self.cell), self.cell)
         if not arguments:
             return self.children(tag)
         is_long = len(tag.find_all("tr")) > LONG_TABLE or len(tag.get_text()) > 2500
