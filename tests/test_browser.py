@@ -67,7 +67,7 @@ def test_the_first_notebook_opens_the_files_above_it(file, playwright, visit):
 def run_to_the_panel(page, expect):
     """Run a notebook as far as its first panel, and return that cell's outputs."""
     expect(page.get_by_text("| Idle")).to_be_visible()
-    panel = page.locator(".jp-OutputArea", has=page.locator("img")).first
+    panel = page.locator(".jp-OutputArea", has=page.locator(".noUi-handle"))
     page.locator(".jp-CodeCell:has(img) + .jp-Cell .jp-InputPrompt").first.click()
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu").get_by_text("Run All Above Selected Cell", exact=True).click()

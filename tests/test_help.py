@@ -19,9 +19,8 @@ PUBLIC = {
 def test_every_public_class_function_and_method_has_a_docstring(name):
     thing = PUBLIC[name]
     assert thing.__doc__ and not thing.__doc__.startswith(f"{name}(")
-    members = {
-        key: x for key, x in vars(thing).items() if inspect.isfunction(x) or isinstance(x, property | classmethod)
-    }
+    inside = vars(thing) if inspect.isclass(thing) else {}
+    members = {key: x for key, x in inside.items() if inspect.isfunction(x) or isinstance(x, property | classmethod)}
     assert [key for key, x in members.items() if not key.startswith("_") and not x.__doc__] == []
 
 
