@@ -42,7 +42,7 @@ if __name__ == "__main__":
     import matplotlib.pyplot as plt
     from IPython import display
 
-    sys.path.insert(0, str(ROOT))
+    sys.path[:0] = [str(ROOT), str(Path.cwd())]  # as in a kernel, the files beside the notebook can be imported
     from helpers import Panel
 
     module, function = sys.argv[2].split(".")
