@@ -45,7 +45,7 @@ def test_the_formula_is_within_two_per_cent():
         (6, r"cost €(\d+) a year", r"cost €(\d+) a year"),
         (6, r"later takes the matched Poisson premium (from .*?)\. ", r"start takes the premium (from .*?) \("),
         (6, r"1,500, clustering takes it (from .*?)\.\n", r"1,500, clustering takes it (from .*?) \("),
-        (6, r"Poisson claims would need €(\d+)", r"same mean count would need €(\d+)"),
+        (6, r"matched in mean count, need €(\d+)", r"same mean count would need €(\d+)"),
         (12, r"delay of (\d+) days \((\d+) to (\d+)\)", r"all patients \| \d+ \| [^|]+ \| (\d+) \[(\d+), (\d+)\]"),
     ],
 )
