@@ -1,4 +1,4 @@
-"""claims_csv.py, and the claims_rows.py, claims_columns.py and claims_cells.py under it, through read_claims.
+"""read_claims, and the rows, columns and cells under it.
 
 files_12/ holds one table of six claims, saved in many ways. In files_12/awkward/ each made-up file has one fault.
 """

@@ -1,4 +1,4 @@
-"""claims_records.py and claims_dates.py: the times, dates and limits that notebook 12's fit_times takes."""
+"""The times, dates and limits that notebook 12's fit_times takes."""
 
 from datetime import timedelta, timezone
 

@@ -1,4 +1,4 @@
-"""For notebook 12: read_claims, from a CSV file to the dates and amounts of its claims."""
+"""read_claims, from a CSV file to the dates and amounts of its claims."""
 
 import math
 import re
@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from claims_cells import CURRENCY, SIGNS, as_amount, as_date, missing, settle
-from claims_columns import amount_columns, column, date_columns, words
-from claims_rows import Rows, file_rows, file_text, layout
 from helpers import Array
+
+from .cells import CURRENCY, SIGNS, as_amount, as_date, missing, settle
+from .columns import amount_columns, column, date_columns, words
+from .rows import Rows, file_rows, file_text, layout
 
 TOTAL = re.compile(r"totals?\b(?! loss)|summe\b|gesamt|\bsomme\b|\bsum\b", re.IGNORECASE)
 WHOLE_SUMS = {".": r"[$£] ?[1-9]\d?\d?(?:,\d{3})*", ",": r"[1-9]\d?\d?(?:\.\d{3})* ?€"}  # $1,200 and 1.200 €

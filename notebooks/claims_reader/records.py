@@ -1,4 +1,4 @@
-"""For notebook 12: from what fit_times is given to records that are timed from their start, with no ties."""
+"""From what fit_times is given to records that are timed from their start, with no ties."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator, default_rng
 
-from claims_dates import DAY, common_step, digit_form, from_digits, month_of, read, whole_months
 from helpers import Array, check
+
+from .dates import DAY, common_step, digit_form, from_digits, month_of, read, whole_months
 
 MONTH = 365.25 / 12  # days
 

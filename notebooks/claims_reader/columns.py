@@ -1,9 +1,9 @@
-"""For notebook 12: which columns of a claims file hold the dates and the amounts. In doubt, it asks."""
+"""Which columns of a claims file hold the dates and the amounts. In doubt, it asks."""
 
 import re
 
-from claims_cells import as_amount, folded, missing
-from claims_rows import Rows
+from .cells import as_amount, folded, missing
+from .rows import Rows
 
 # What the names of columns mean, in English, French and German.
 CLAIM = (

@@ -1,4 +1,4 @@
-"""For notebook 12: from the bytes of a CSV file to its header and its rows."""
+"""From the bytes of a CSV file to its header and its rows."""
 
 import codecs
 import csv
@@ -8,7 +8,7 @@ from collections import Counter
 from pathlib import Path
 from typing import TypeVar
 
-from claims_cells import as_amount, as_date, folded, missing, tidy
+from .cells import as_amount, as_date, folded, missing, tidy
 
 MAX_FILE = 20_000_000  # bytes
 Rows = dict[int, list[str]]  # the cells of each row, by its first line in the file

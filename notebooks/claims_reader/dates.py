@@ -1,4 +1,4 @@
-"""For notebook 12: numbers, dates and durations, from Python, NumPy or pandas, as flat arrays."""
+"""Numbers, dates and durations, from Python, NumPy or pandas, as flat arrays."""
 
 import re
 from contextlib import suppress

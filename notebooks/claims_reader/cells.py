@@ -1,4 +1,4 @@
-"""For notebook 12: one cell of a claims file as a date or an amount, and one reading for a whole column."""
+"""One cell of a claims file as a date or an amount, and one reading for a whole column."""
 
 import re
 import unicodedata
