@@ -32,6 +32,7 @@ def read_options(arguments: list[str]) -> argparse.Namespace:
     parser.add_argument(
         "--saved", action="store_true", help="print the saved outputs, without running anything"
     )
+    parser.add_argument("--code", action="store_true", help="print all open code, whatever its tags")
     parser.add_argument(
         "--include", action="append", default=[], metavar="FILE", help="one more file for the zip"
     )
@@ -81,7 +82,9 @@ def main(arguments: list[str], root: Path = ROOT) -> None:
         for notebook in [] if options.saved else printed:
             run(notebook)
         packing = Packing(root, notebooks, included)
-        pdf = make_pdf(printed, Cover(options.author, options.saved), files, set(packing.reasons))
+        pdf = make_pdf(
+            printed, Cover(options.author, options.saved), files, set(packing.reasons), options.code
+        )
         archive = packing.zipped(pdf, printed, options.author)
         folder.mkdir(exist_ok=True)
         (folder / "coursework.pdf").write_bytes(pdf)

@@ -6,7 +6,10 @@ from bs4 import Comment, NavigableString, Tag
 
 from .markup import mark_formulas, new_tag
 
-CAPTION = re.compile(r"\s*(Figure|Table|Panel):\s*(.*)", re.DOTALL)
+CAPTION = re.compile(
+    r"\s*(?:Figure|Panel|(?P<table>Table|Tableau))\s*(?P<number>(?:[A-Z]\.)?\d+(?:\.\d+)?)?\s*:\s*(?P<words>.*)",
+    re.DOTALL,
+)
 NO_DESCRIPTION = re.compile(r"(?i).*\.(png|jpe?g|gif|svg|webp)|image|alt( text)?")  # as a pasted image has
 
 
@@ -16,14 +19,14 @@ def capitalised(text: str) -> str:
 
 
 def split_captions(source: str) -> tuple[dict[str, str], str]:
-    """The captions of a code cell's "img" and "table", from its opening comment, and the code after them."""
+    """The captions of a code cell's "img" and "table", as its opening comment has them, and the rest."""
     captions: dict[str, str] = {}
     lines = source.strip("\n").split("\n")
     while lines and lines[0].startswith("#"):
         comment = lines[0].lstrip("#").strip()
         if found := CAPTION.match(comment):
-            kind = "table" if found[1] == "Table" else "img"
-            captions[kind] = found[2]
+            kind = "table" if found["table"] else "img"
+            captions[kind] = comment
         elif captions and comment:
             captions[kind] += " " + comment
         else:
@@ -35,6 +38,8 @@ def split_captions(source: str) -> tuple[dict[str, str], str]:
 def caption_of(words: str) -> Tag:
     """A comment as a sentence. It may hold `code` and $formulas$, but is no Markdown: a * is a star."""
     caption = new_tag("caption")
+    if found := CAPTION.match(words):
+        words, caption["data-typed"] = found["words"], found["number"] or ""
     for k, piece in enumerate(re.split(r"`([^`]+)`", capitalised(words.strip()))):
         if k % 2:
             caption.append(new_tag("code", piece))
@@ -48,8 +53,8 @@ def attach_captions(trees: list[Tag], captions: dict[str, str]) -> bool:
     """Put a <caption> into each table and image that has one. Say whether all of `captions` found a place."""
     for comment in [node for tree in trees for node in tree.descendants if isinstance(node, Comment)]:
         found = CAPTION.match(comment)  # <!-- Table: the claims. --> is for the next table
-        if found and (shown := comment.find_next("table" if found[1] == "Table" else "img")):
-            shown.append(caption_of(found[2]))
+        if found and (shown := comment.find_next("table" if found["table"] else "img")):
+            shown.append(caption_of(found[0]))
         comment.extract()
     unused = set(captions)
     for shown in [tag for tree in trees for tag in tree.find_all(["table", "img"])]:
@@ -59,9 +64,11 @@ def attach_captions(trees: list[Tag], captions: dict[str, str]) -> bool:
         if frame and (written := frame.find("figcaption")):
             written.name = "caption"
             shown.append(written.extract())
-        elif shown.name in captions:
-            shown.append(caption_of(captions[shown.name] + " (Continued.)" * (shown.name not in unused)))
+        elif shown.name in unused:
+            shown.append(caption_of(captions[shown.name]))
             unused.discard(shown.name)
+        elif shown.name in captions:
+            shown.append(caption_of(CAPTION.sub(r"\g<words> (Continued.)", captions[shown.name])))
         elif alternative and not NO_DESCRIPTION.fullmatch(alternative):
             shown.append(caption_of(alternative))
     return not unused

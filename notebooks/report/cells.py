@@ -17,6 +17,9 @@ PICTURES = ["image/svg+xml", "image/png", "image/jpeg", "image/gif", "image/webp
 PREFERRED = ["text/html", "text/markdown", "text/latex", *PICTURES, "text/plain"]  # JupyterLab's order
 NEXT_NOTEBOOK = re.compile(r'<p>Next:[^.<]*<a href="\d\d_[^"]*">\d+\. ')  # a link that bears its title
 HEADINGS = ["h1", "h2", "h3", "h4", "h5", "h6"]
+# Jupyter Book's tags. On paper, what is hidden cannot be opened, so it is removed.
+NO_CELL = {"interactive", "remove-cell", "hide-cell"}
+NO_INPUT, NO_OUTPUT = NO_CELL | {"remove-input", "hide-input"}, NO_CELL | {"remove-output", "hide-output"}
 
 
 @dataclass
@@ -97,7 +100,7 @@ def is_folded(cell: Cell) -> bool:
 
 def shown_by(cell: Cell) -> list[tuple[str, str]]:
     """The language and the text of everything that a cell shows, apart from its code."""
-    if "interactive" in cell.tags:
+    if cell.has_tag(NO_OUTPUT if cell.content.cell_type == "code" else NO_CELL):
         return []
     if cell.content.cell_type == "markdown":
         return [("markdown", cell.content.source)]
@@ -128,18 +131,16 @@ def paragraphs(tree: Tag) -> Iterator[Tag]:
 
 def is_for_the_screen(paragraph: Tag) -> bool:
     words = paragraph.get_text().strip()
-    if words.startswith("Try it."):
-        return paragraph.find("strong", string="Try it.") is not None
-    return words.startswith("Next:") and NEXT_NOTEBOOK.match(str(paragraph)) is not None
+    return words.startswith("Try it.") or NEXT_NOTEBOOK.match(str(paragraph)) is not None
 
 
-def cell_blocks(cell: Cell, pages: list[str]) -> Iterator[Block]:
+def cell_blocks(cell: Cell, pages: list[str], all_code: bool) -> Iterator[Block]:
     trees = [parse(page) for page in pages]
-    is_code = cell.content.cell_type == "code" and "interactive" not in cell.tags
+    is_code = cell.content.cell_type == "code"
     captions, code = split_captions(cell.content.source) if is_code else ({}, "")
     if not attach_captions(trees, captions):
         code = cell.content.source  # the comment describes nothing that is shown, so it stays a comment
-    if is_code:
+    if is_code and (all_code or not cell.has_tag(NO_INPUT)):
         if not is_folded(cell) and code.strip():
             yield Block(cell, new_tag("pre", code, lang="python"))
         elif code.startswith("# Appendix:"):
@@ -152,11 +153,12 @@ def cell_blocks(cell: Cell, pages: list[str]) -> Iterator[Block]:
             yield Block(cell, tag, role)
 
 
-def blocks_of(notebook: Notebook) -> list[Block]:
+def blocks_of(notebook: Notebook, all_code: bool) -> list[Block]:
     shown = {cell: shown_by(cell) for cell in notebook.cells}
     sources = [text for parts in shown.values() for language, text in parts if language == "markdown"]
     rendered = iter(markdown_to_html(sources))
     blocks: list[Block] = []
     for cell, parts in shown.items():
-        blocks += cell_blocks(cell, [next(rendered) if kind == "markdown" else text for kind, text in parts])
+        pages = [next(rendered) if kind == "markdown" else text for kind, text in parts]
+        blocks += cell_blocks(cell, pages, all_code)
     return blocks

@@ -1,6 +1,5 @@
 """A figure that misses the foot of its page is made a little smaller, or lets the text pass it.
 
-The text speaks of the figure just above it, so a figure moves only to save a large part of a page.
 The marks are those of layout.typ. Lengths are in millimetres.
 """
 
@@ -8,8 +7,8 @@ from typing import Any
 
 Fits = dict[int, float | str]  # by block: a factor for the picture's size, or "float"
 TEXT_HEIGHT = 257
-LARGEST_GAP = 70
-LEAST_FACTOR = 0.78
+LARGEST_GAP = 25
+LEAST_FACTOR = 0.85
 SPACING = 8  # above a picture, and between it and its caption
 
 
@@ -22,27 +21,22 @@ def for_a_gap(exhibit: Any, room: float, fits: Fits) -> Fits:
     return {exhibit["key"]: "float"} if room > LARGEST_GAP else {}
 
 
-def for_a_last_line(picture: Any, end: Any, fits: Fits) -> Fits:
-    """A chapter's last picture is made smaller if that saves a page of only a line or two."""
-    overflow = TEXT_HEIGHT - end["room"] + 5  # with the space above its paragraph
-    factor = float(fits.get(picture["key"], 1)) - overflow / picture["picture"]
-    is_worth_it = end["page"] == picture["page"] + 1 and factor >= LEAST_FACTOR
-    return {picture["key"]: round(factor, 3)} if is_worth_it else {}
-
-
 def next_fits(marks: list[Any], fits: Fits) -> Fits:
-    """One change in each chapter that needs one, since it moves all that follows in that chapter."""
-    changes: Fits = {}
-    change: Fits = {}
-    start = picture = None
+    """The first change that is needed, if any. It moves all that follows, so the rest must wait."""
+    start = None
+    last_page: dict[str, int] = {}  # of the figures so far, and of the tables
     for mark in marks:
         if mark["kind"] == "start":
             start = mark
-        elif mark["kind"] == "exhibit" and start and fits.get(mark["key"]) != "float":
-            if mark["page"] > start["page"] and not change:
-                change = for_a_gap(mark, start["room"], fits)
-            start, picture = None, mark if mark["picture"] else picture
-        elif mark["kind"] == "end":
-            changes |= change or (for_a_last_line(picture, mark, fits) if picture else {})
-            change, start, picture = {}, None, None
-    return changes | change
+        elif mark["kind"] == "exhibit":
+            if fits.get(mark["key"]) != "float":
+                if mark["page"] < last_page.get(mark["series"], 0):  # it has passed one that floats
+                    return {mark["key"]: "float"}
+                if (
+                    start
+                    and mark["page"] > start["page"]
+                    and (change := for_a_gap(mark, start["room"], fits))
+                ):
+                    return change
+            start, last_page[mark["series"]] = None, mark["page"]
+    return {}

@@ -79,6 +79,7 @@
   })
   contents
   block(above: 1.8em, text(9pt, small-print))
+  pagebreak(weak: true)
 }
 
 // At 7.2 pt a line of 110 characters, the longest that a notebook has, fits the page.
@@ -143,7 +144,7 @@
 #let exhibit(key, kind, number, caption, body, fit: 1, breakable: false) = {
   let height(it) = measure(it, width: 0.85 * text-width).height.mm()
   let sizes = context mark(
-    kind: "exhibit", key: key, caption: height(text(9.5pt)[Figure #number. #caption]),
+    kind: "exhibit", key: key, series: repr(kind), caption: height(text(9.5pt)[Figure #number. #caption]),
     picture: if kind == image { measure(body, width: text-width).height.mm() } else { 0 })
   show figure: set block(breakable: breakable)
   figure(

@@ -70,6 +70,10 @@ class Cell:
     def tags(self) -> list[str]:
         return self.content.metadata.get("tags", [])
 
+    def has_tag(self, tags: set[str]) -> bool:
+        """As in Jupyter Book, remove_cell is remove-cell."""
+        return any(tag.replace("_", "-") in tags for tag in self.tags)
+
     @property
     def place(self) -> str:
         """JupyterLab does not show which cell is the twelfth, so its first words are given too."""

@@ -14,6 +14,7 @@ from .markup import new_tag, texts
 from .notebook import Notebook
 
 LAST_OF_THE_COURSEWORK = 6  # its Conclusions and References are those of the whole report
+CLOSING = re.compile(r"(?i)conclusions?|r[eé]f[eé]rences?|bibliograph(y|ie)")
 APPENDIX = re.compile(r"\s*Appendix\b(?: ([A-Z]|\d+)\b(?=\s*(?:[:.–—-]|$)))?\s*[:.–—-]?\s*")
 OWN_NUMBER = re.compile(r"\s*(\d\d?(?:\.\d\d?)*[.)]|\d\d?(?:\.\d\d?)+(?=\s+[A-Z]))\s+")  # 1. or 2.3
 
@@ -90,7 +91,7 @@ def split(notebook: Notebook, blocks: list[Block]) -> list[Part]:
         words = block.tag.get_text().strip()
         ends_at = max(rank(current.blocks[0]), 1 if current.kind == "appendix" else 2)
         if 0 < rank(block) <= ends_at or (rank(block) and APPENDIX.match(words)):
-            if notebook.number == LAST_OF_THE_COURSEWORK and words in ("Conclusions", "References"):
+            if notebook.number == LAST_OF_THE_COURSEWORK and CLOSING.fullmatch(words):
                 parts.append(current := Part("closing", notebook, []))
             elif found := APPENDIX.match(words):
                 parts.append(current := Part("appendix", notebook, [], own_letter=found[1] or ""))
@@ -150,10 +151,10 @@ def number_headings(part: Part, outline: Outline) -> None:
             outline.places.setdefault((number, anchor(name)), place)
 
 
-def outline_of(notebooks: list[Notebook]) -> Outline:
+def outline_of(notebooks: list[Notebook], all_code: bool) -> Outline:
     outline = Outline()
     for notebook in notebooks:
-        blocks = blocks_of(notebook)
+        blocks = blocks_of(notebook, all_code)
         outline.front += [block for block in blocks if block.role == "abstract"]
         if blocks := with_title(notebook, [block for block in blocks if block.role != "abstract"]):
             parts = split(notebook, blocks)

@@ -63,30 +63,27 @@ def front_matter(
     yield f"[{notice if edited else ''}], [{prose(small_print(printed, files, cover.saved))}])"
 
 
-def leads_to_a_display(pair: list[Block]) -> bool:
-    """Whether a paragraph of plain prose is followed by an equation, from which no page should part it."""
+def leads_on(pair: list[Block]) -> bool:
+    """Whether prose introduces the equation, list or code after it, from which no page should part it."""
     if len(pair) < 2 or pair[0].tag.name != "p" or pair[0].tag.find("img"):
         return False
     first, second = (block.tag.find("TEX", kind="DisplayMath") for block in pair)
-    return not first and second is not None and second.get_text().strip() == pair[1].tag.get_text().strip()
+    is_display = second is not None and second.get_text().strip() == pair[1].tag.get_text().strip()
+    return not first and (is_display or pair[1].tag.name in ("ol", "ul", "pre"))
 
 
 def body(outline: Outline, typesetter: Typesetter) -> Iterator[str]:
     """A line for each block of the parts. Its key is its place among the outline's blocks."""
-    key, previous_kind = len(outline.front), ""
+    key = len(outline.front)
     for part in outline.parts:
+        is_held = False  # by the block before: a heading too stays with what follows it
         for k, block in enumerate(part.blocks):
-            start = ""
-            if k == 0 and (part.kind == "chapter" or part.kind != previous_kind):
-                start = '#place(mark(kind: "end"));#pagebreak(weak: true);'
-            elif k == 0 or not rank(part.blocks[k - 1]):  # a heading stays with what follows it
-                start = '#place(mark(kind: "start"));'
+            start = "" if is_held else '#place(mark(kind: "start"));'
             markup = typesetter.write(block, key, part.number)
-            if leads_to_a_display(part.blocks[k : k + 2]):
+            if is_held := leads_on(part.blocks[k : k + 2]):
                 markup = f"#block(sticky: true, width: 100%)[{markup}];"
             yield start + markup
-            key += 1
-        previous_kind = part.kind
+            key, is_held = key + 1, is_held or rank(block) > 0
 
 
 def compile_pages(lines: list[str], blocks: list[Block], folder: Path, fonts: typst.Fonts) -> bytes:
@@ -148,9 +145,11 @@ def ask_for_captions(uncaptioned: dict[Cell, list[str]]) -> None:
         )
 
 
-def make_pdf(notebooks: list[Notebook], cover: Cover, files: dict[int, Path], packed: set[Path]) -> bytes:
+def make_pdf(
+    notebooks: list[Notebook], cover: Cover, files: dict[int, Path], packed: set[Path], all_code: bool
+) -> bytes:
     """What cannot be printed goes into the notebooks' losses. The zip holds `files` and `packed`."""
-    outline = outline_of(notebooks)
+    outline = outline_of(notebooks, all_code)
     References(outline, files, packed).rewrite()
     blocks = outline.blocks
     formulas = read_formulas(blocks)

@@ -16,7 +16,9 @@ MORE_NUMBERS = rf"(?:(?:, |,? and | to | or |[–-]){NUMBER})*"
 MENTION = re.compile(rf"(?<!Jupyter )\b[Nn]otebook(?:s\s+{NUMBER}{MORE_NUMBERS}|\s+{NUMBER})")
 OWN_CHAPTER = re.compile(r"\b([Tt]his|next|previous) notebook\b")
 LETTERED = re.compile(r"\b[Aa]ppendix\s([A-Z])\b")
-NUMBERED = re.compile(r"(Propositions?|Lemma|Theorem) \d+\.\d|\(\d+\.\d+\)")  # these say where they are
+NUMBERED = re.compile(  # these say where they are
+    r"(Proposition|Lemma|Theorem|Corollary|Figure|Table)s?\s\d+\.\d|\(\d+\.\d+\)|Algorithm\s\d"
+)
 THE_APPENDIX = re.compile(r"\b[Tt]he\s+appendix\b")
 
 

@@ -194,9 +194,14 @@ class Typesetter:
         number = ".".join(filter(None, [self.chapter, str(self.counts[self.chapter, kind])]))
         caption = tag.find("caption", recursive=False)
         words = self.children(caption) if caption else ""
+        word = "Table" if kind == "table" else "Figure"
         if not words.strip():
-            name = f"{'Table' if kind == 'table' else 'Figure'} {number}"
-            self.uncaptioned.setdefault(self.cell, []).append(name)
+            self.uncaptioned.setdefault(self.cell, []).append(f"{word} {number}")
+        if caption and (typed := caption.get("data-typed")) and typed != number:
+            self.cell.remark(
+                f"{word} {typed} is printed as {word} {number}, since the PDF counts those of each chapter."
+                " Change the number here, and wherever the text cites it."
+            )
         can_move = not breakable and not tag.find_parent(["li", "blockquote", "dd", "a"])
         options = (
             f'fit: fits.at("{self.key}", default: 1)' if can_move else f"breakable: {str(breakable).lower()}"
