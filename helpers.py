@@ -1,15 +1,30 @@
 """What the notebooks share: claim arrivals, a fast simulator of an insurer's wealth, tables and slider panels.
 
-    model = RiskModel(SelfExciting(mu=3 / 365, alpha=0.03, beta=0.06), HEALTH_CLAIMS, u=10, c=0.75, horizon=365)
-    model.ruin_probability()
+    arrivals = SelfExciting(mu=3 / 365, alpha=0.03, beta=0.06, counting="doubled")
+    RiskModel(arrivals, HEALTH_CLAIMS, u=10, c=1.2, horizon=365).ruin_probability()
 
 Any units will do, if all the arguments share them. The notebooks use days and euros.
+
+Contents, from the model down to the machinery:
+
+    Arrivals             Poisson, Hawkes, SelfExciting, Steady
+    Claim laws           ClaimTable
+    The risk model       RiskModel, Paths, cached_sample
+    A book of customers  one_process, three_insurers, LargeBook
+    Estimates            Estimate, increase
+    The same customers   same_customers
+    Checks and streams   check
+    Ready-made insurers  health, excited_kinds, matched_poisson, many
+    Figures and tables   use_style, table, compare, euros
+    Slider panels        Panel, Slider, Choice, book_panel, affordable, health_sliders
+    A notebook's tools   from_notebook, find_notebooks
 """
 
 import io
 import json
 import linecache
 import math
+import os
 import re
 import sys
 import textwrap
@@ -25,11 +40,12 @@ from pathlib import Path
 from time import perf_counter
 from types import ModuleType
 from typing import Any, NamedTuple, Protocol, Self
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
 import numpy as np
+from IPython.core.inputtransformer2 import TransformerManager
 from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
@@ -45,44 +61,6 @@ BLOCK = 2**19  # claims simulated at once; changing it changes the random stream
 SHOW_PROGRESS = 10**8  # claims in one request from which progress is printed
 MAX_CLAIMS, MAX_PATHS, MAX_PER_PATH, MAX_KEPT = 10**10, 3 * 10**7, 1_500_000, 2 * 10**7
 MAX_BURST = 2 * 10**7  # children in one block of Hawkes paths, unless more than half as many are expected
-
-
-# ---- Input checks ----------------------------------------------------------------------------------------------------
-
-
-def check(name: str, value: Any, *, zero: bool = False, whole: bool = False, below: float = math.inf) -> Any:
-    """Refuse anything but a number between 0 and `below` (or equal to 0, if `zero`; a whole one, if `whole`).
-    The ValueError calls it `name`. A good value comes back as a plain int or float, as NumPy's short types overflow."""
-    number = isinstance(value, Real) and not isinstance(value, bool)
-    if not (number and value < below and (value >= 0 if zero else value > 0)) or (whole and value % 1):
-        kind, top = "an integer" if whole else "a finite number", f" and < {below}" if below < math.inf else ""
-        raise ValueError(f"{name} must be {kind} {'≥' if zero else '>'} 0{top}, not {value!r}.")
-    return int(value) if whole or isinstance(value, (int, np.integer)) else float(value)
-
-
-def _check_fields(frozen: object, *names: str, **allowed: Any) -> None:
-    for name in names:
-        object.__setattr__(frozen, name, check(name, getattr(frozen, name), **allowed))
-
-
-def _numbers(name: str, values: ArrayLike, most: float = math.inf) -> Array:
-    if np.ma.is_masked(values):
-        raise ValueError(f"{name} must have no masked entries: give its .compressed() to leave them out.")
-    with suppress(ValueError):  # from lists of unequal lengths
-        array = np.asarray(values)
-        if array.dtype.kind in "iuf" and np.all(np.isfinite(array) & (array >= 0) & (array <= most)):
-            return array.astype(float)
-    allowed = "≥ 0" if most == math.inf else f"from 0 to {most:g}"
-    for i, x in enumerate(np.asarray(values, dtype=object).flat):  # as objects, or one text would make all text
-        if not (isinstance(x, Real) and math.isfinite(x) and 0 <= float(x) <= most):
-            raise ValueError(f"{name} must hold only finite numbers {allowed}, not {x!r} at index {i}.")
-    raise ValueError(f"{name} must hold only finite numbers {allowed}, as floats or integers, not {array.dtype}.")
-
-
-def _limit(size: float, most: float, what: str, reduce: str) -> None:
-    if not size <= most:
-        need = f"{size:.3g}" if size > 1.01 * most else f"{size:,}"  # never rounded to the limit itself
-        raise ValueError(f"This needs about {need} {what} and the limit is {most:.2g}: reduce {reduce}.")
 
 
 # ---- Arrivals: when the claims come ----------------------------------------------------------------------------------
@@ -213,9 +191,11 @@ class SelfExciting(_Excited):
     alpha, beta: a time s after a parent, its children come at rate alpha exp(-beta s), with 0 ≤ alpha < beta.
         So a parent has alpha / beta children on average, a mean delay 1 / beta later.
     counting: a point can be the child of several parents, and N⁽²⁾ counts
-        "pairs": each (parent, child) pair once;
-        "doubled": each pair twice, as the assignment does;
+        "pairs": each (parent, child) pair once (κ = 1);
+        "doubled": each pair twice (κ = 2);
         "distinct": each child once.
+
+    The default is "pairs". The assignment's process, which the coursework prices, is counting="doubled".
 
     The process starts empty at time 0. For one that started long ago, use Steady(SelfExciting(...)).
     """
@@ -228,7 +208,8 @@ class SelfExciting(_Excited):
             raise ValueError(f"counting must be 'pairs', 'doubled' or 'distinct', not {self.counting!r}.")
 
     @property
-    def _kappa(self) -> int:
+    def kappa(self) -> int:
+        """The claims that each counted follow-up brings: 2 for "doubled", and 1 otherwise."""
         return 2 if self.counting == "doubled" else 1
 
     @property
@@ -238,16 +219,16 @@ class SelfExciting(_Excited):
     @property
     def rate(self) -> float:
         """Claims per unit of time, in the long run."""
-        return self.mu * (1 + self._kappa * self.alpha / self._decay)
+        return self.mu * (1 + self.kappa * self.alpha / self._decay)
 
     def mean(self, t: ArrayLike) -> Any:
         """The exact mean of the number of claims in [0, t]. t is a number or an array."""
-        return self.mu * (_numbers("t", t) + self._kappa * self.alpha * _convolve(t, 0, 0, self._decay))
+        return self.mu * (_numbers("t", t) + self.kappa * self.alpha * _convolve(t, 0, 0, self._decay))
 
     def variance(self, t: ArrayLike) -> Any:
-        """The exact variance of the number of claims in [0, t]. Notebook 3 derives it."""
+        """The exact variance of the number of claims in [0, t]. Notebook 11 derives it."""
         # It is E N_t + μα ∫₀ᵗ (exp(-g·) ∗ terms), each term a (weight, rates), where g is β, or μ + β for distinct.
-        mu, alpha, beta, kappa, g = self.mu, self.alpha, self.beta, self._kappa, self._decay
+        mu, alpha, beta, kappa, g = self.mu, self.alpha, self.beta, self.kappa, self._decay
         if self.counting == "distinct":
             # Var N_t = E N_t + 2 ∫₀ᵗ C, where X is the latest parent's curve and C = Cov(N, X) solves
             # C′ = -gC + Var X + μα - μ E X, with (E X)′ = μα - g E X and (E X²)′ = μα² - h E X².
@@ -261,8 +242,13 @@ class SelfExciting(_Excited):
         return self.mean(t) + mu * alpha * sum(w * _convolve(t, 0, g, *r) for w, r in terms)
 
     def sample(self, horizon: float, copies: int, rng: Generator) -> Events:
-        """The customer and the time of each claim, for `copies` independent customers."""
-        # Only the points under the highest curve, the latest parent's, are drawn. Notebook 2 proves this exact.
+        """The customer and the time of each claim, for `copies` independent customers.
+
+        This has the law of thinning, but draws only the points that count: those under the latest parent's curve,
+        which is the highest. They are that parent's Poisson(α/β) children, Exp(β) later, cut off at the next parent.
+        A point's height is a uniform share U of that curve, so it is also under the curves of the parents that came
+        at most -log(U)/β earlier: an independent Exp(β) reach.
+        """
         owner, x = _poisson_line(self.mu * horizon, copies, rng)  # customer i's time runs from i to i + 1
         latest, _ = _poisson_line(self.alpha / self.beta, x.size, rng)
         delay, reach = rng.exponential(1 / (self.beta * horizon), (2, latest.size))
@@ -271,7 +257,7 @@ class SelfExciting(_Excited):
         latest, child, reach = latest[keep], child[keep], reach[keep]
         if self.counting != "distinct":  # a point is also the child of each parent within `reach` of the latest
             first = np.searchsorted(x, np.maximum(x[latest] - reach, owner[latest]))
-            repeats = self._kappa * (latest - first + 1)
+            repeats = self.kappa * (latest - first + 1)
             latest, child = np.repeat(latest, repeats), np.repeat(child, repeats)
         owner = np.concatenate([owner, owner[latest]])
         return owner, (np.concatenate([x, child]) - owner) * horizon
@@ -279,7 +265,7 @@ class SelfExciting(_Excited):
 
 @dataclass(frozen=True)
 class Steady:
-    """A going concern: the same arrivals, started long before time 0, so that follow-ups are already pending.
+    """The same arrivals, started long before time 0, so that follow-ups are already pending.
 
     arrivals: such as SelfExciting(...) or Hawkes(...). A kind that starts from a known past must name, as its
         `empty`, the same process with no past. That one is used, since the start is long forgotten.
@@ -317,137 +303,6 @@ class Steady:
         """The customer and the time of each claim after time 0, for `copies` independent customers."""
         owner, time = self.arrivals.sample(self._past + horizon, copies, rng)
         return owner[time > self._past], np.minimum(time[time > self._past] - self._past, horizon)
-
-
-# ---- Estimates -------------------------------------------------------------------------------------------------------
-
-
-class Estimate(namedtuple("Estimate", "value low high")):
-    """A simulated `value`, and the ends `low` and `high` of its 95 % confidence interval.
-
-    It prints with the digits that the interval allows; a format, as in f"{estimate:.3f}", applies to all three numbers.
-    It can be multiplied or divided by a number. For other arithmetic, use its .value.
-    """
-
-    @property
-    def se(self) -> float:
-        """The standard error that the interval's width implies."""
-        return (self.high - self.low) / (2 * 1.96)
-
-    @classmethod
-    def normal(cls, value: float, se: float) -> Self:
-        """From a value and its standard error `se`."""
-        return cls(float(value), float(value - 1.96 * se), float(value + 1.96 * se))
-
-    @classmethod
-    def mean(cls, sample: Array) -> Self:
-        """The mean of independent draws, with the central limit interval."""
-        return cls.normal(sample.mean(), sample.std(ddof=1) / math.sqrt(sample.size))
-
-    @classmethod
-    def variance(cls, sample: Array) -> Self:
-        """The variance of independent draws, with the central limit interval."""
-        return cls.mean((sample - sample.mean()) ** 2 * sample.size / (sample.size - 1))
-
-    @classmethod
-    def proportion(cls, happened: Array) -> Self:
-        """The share of true values, with the Clopper-Pearson interval: never of zero width."""
-        k, n = int(np.count_nonzero(happened)), happened.size
-        low = stats.beta.ppf(0.025, k, n - k + 1) if k > 0 else 0
-        high = stats.beta.ppf(0.975, k + 1, n - k) if k < n else 1
-        return cls(k / n, float(low), float(high))
-
-    @classmethod
-    def quantile(cls, sample: Array, tail: float, *, overwrite: bool = False) -> Self:
-        """The least x that at most a share `tail` of the draws (all ≥ 0) exceed, between two order statistics.
-        With `overwrite`, the sample is reordered in place, which saves a copy."""
-        n, tail = sample.size, check("tail", tail, below=1)
-        allowed = math.floor(n * tail * (1 + 1e-15))  # 100 × 0.29 is a hair under 29
-        few, many = stats.binom.interval(0.95, n, tail)  # how many draws exceed the true quantile
-        above = allowed, int(many), int(few) - 1  # the number of draws above the value, the low end and the high end
-        ranks = [n - 1 - k for k in above]
-        sample = sample if overwrite else sample.copy()
-        sample.partition([rank for rank in ranks if 0 <= rank < n])
-        return cls(*(0.0 if rank < 0 else math.inf if rank >= n else float(sample[rank]) for rank in ranks))
-
-    # An Estimate can be scaled. Beside a tuple or an array it is its three numbers. Other arithmetic is refused.
-    def __mul__(self, factor: Any) -> Any:
-        if not (isinstance(factor, Real) and math.isfinite(factor)):
-            return self._refuse(factor)
-        value, *ends = (x * float(factor) if factor else 0.0 for x in self)  # no 0 × inf
-        return Estimate(value, min(ends), max(ends))
-
-    def __truediv__(self, divisor: Any) -> Any:
-        return self * (1 / float(divisor)) if isinstance(divisor, Real) else self._refuse(divisor)
-
-    def __add__(self, other: Any) -> Any:
-        return (*self, *other) if isinstance(other, tuple) and not isinstance(other, Estimate) else self._refuse(other)
-
-    def __lt__(self, other: Any) -> Any:
-        return tuple(self) < tuple(other) if isinstance(other, tuple) else self._refuse(other)
-
-    def __le__(self, other: Any) -> Any:
-        return tuple(self) <= tuple(other) if isinstance(other, tuple) else self._refuse(other)
-
-    def __gt__(self, other: Any) -> Any:
-        return tuple(self) > tuple(other) if isinstance(other, tuple) else self._refuse(other)
-
-    def __ge__(self, other: Any) -> Any:
-        return tuple(self) >= tuple(other) if isinstance(other, tuple) else self._refuse(other)
-
-    def _refuse(self, other: Any = None) -> Any:
-        if isinstance(other, tuple | np.ndarray | np.generic) and not isinstance(other, Estimate):
-            return NotImplemented  # Python then asks the other side, and NumPy calls the next method
-        raise TypeError("An Estimate can only be multiplied or divided by a finite number: otherwise use its .value.")
-
-    def __array_ufunc__(self, function: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        left = inputs[0] if method == "__call__" and not options else None  # an operator has no options
-        if function is np.multiply and isinstance(left, np.number):  # such as np.float64(365) * estimate
-            return self * float(left)
-        if function in (np.equal, np.not_equal) and isinstance(left, np.ndarray) and left.ndim == 0:
-            return function is np.not_equal  # == and != beside a NumPy number, which arrives as such an array
-        return getattr(function, method)(*(np.array(x) if isinstance(x, Estimate) else x for x in inputs), **options)
-
-    __slots__ = ()
-    __rmul__ = __mul__
-    __radd__ = __sub__ = __rsub__ = __rtruediv__ = __pow__ = __neg__ = __float__ = __round__ = _refuse
-
-    def __str__(self) -> str:
-        below, above = self.value - self.low, self.high - self.value
-        width = max(below, above) if above < math.inf else below
-        if not 0 < width < math.inf:
-            return "{} [{}, {}]".format(*(f"{x:,.0f}" if 1e3 <= abs(x) < 1e15 else f"{x:.4g}" for x in self))
-        tiny = self.low > 0 and self.value + width < 1e-3
-        power = math.floor(math.log10(self.value + width)) if tiny else 0
-        decimals = power - math.floor(math.log10(width / 2.5))  # the half-width reads 3 to 25 in the last place
-
-        def rounded(x: float) -> str:
-            places = decimals
-            if 1e-12 * width < x < math.inf:  # a small positive number keeps one digit,
-                places = max(decimals, power - math.floor(math.log10(x)))
-            if self.low < 0:  # but gets no further decimals if even its sign is unknown
-                places = min(places, max(decimals, 0))
-            return f"{round(x / 10**power, places):z,.{0 if x in (0, 1) else max(places, 0)}f}"
-
-        symmetric = min(below, above) > 0.7 * max(below, above)
-        interval = f"± {rounded(width)}" if symmetric else f"[{rounded(self.low)}, {rounded(self.high)}]"
-        exponent = str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-        return f"({rounded(self.value)} {interval})·10{exponent}" if tiny else f"{rounded(self.value)} {interval}"
-
-    def __format__(self, spec: str) -> str:
-        return f"{self.value:{spec}} [{self.low:{spec}}, {self.high:{spec}}]" if spec else str(self)
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
-
-
-def increase(new: Estimate, old: Estimate) -> Estimate | str:
-    """How far `new` is above `old`, in per cent, for independent estimates (delta method). From 0 it is "–"."""
-    if old.value == 0:
-        return "–"
-    ratio = new.value / old.value
-    se = math.hypot(new.se, ratio * old.se if ratio else 0) / abs(old.value)
-    return 100 * Estimate.normal(ratio - 1, se)
 
 
 # ---- Claim laws: what a claim costs ----------------------------------------------------------------------------------
@@ -542,25 +397,6 @@ def _moment(law: Any, name: str) -> float:
 # ---- The risk model and its simulator --------------------------------------------------------------------------------
 
 
-def _stream(seed: int, *key: int) -> Generator:
-    return Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
-
-
-def _in_order(read: Callable[[Any], Any], blocks: list[Iterator[Any]], claims: float) -> list[Any]:
-    """read(batch) for each batch of each block. A thread cannot be interrupted, so slow blocks get none."""
-    began, results, rest = perf_counter(), list(map(read, blocks[0])), (map(read, block) for block in blocks[1:])
-    threaded, pool = THREADS > 1 and len(blocks) > 2 and perf_counter() - began < 1, ThreadPoolExecutor(THREADS)
-    try:
-        for done, result in enumerate(pool.map(list, rest) if threaded else rest, 2):
-            results += result
-            percent, end = 100 * done // len(blocks), "\n" if done == len(blocks) else ""
-            if claims >= SHOW_PROGRESS and percent > 100 * (done - 1) // len(blocks):
-                print(f"\rSimulating {claims:.2g} claims: {percent} %", end=end, file=sys.stderr, flush=True)
-    finally:
-        pool.shutdown(cancel_futures=True)  # wherever an error or an interruption lands, no further block begins
-    return results
-
-
 # Paths of like length, one per row. A short row is padded with claims of 0 at the horizon, where `real` is False.
 _Batch = namedtuple("_Batch", "paths real times paid")
 
@@ -622,6 +458,10 @@ class RiskModel:
         each sum may be out in its last digit. So that much is taken off, in place, and `deficit > u` is then right."""
         return np.minimum(deficit, self.u, out=deficit, where=deficit <= self.u + self._rounding)
 
+    def draw_costs(self, n: int, rng: Generator) -> Array:
+        """The costs of n independent claims, whichever way their law was given."""
+        return _draw_costs(self.claims, n, rng)
+
     def _paid(self, real: Array, rng: Generator) -> Array:
         """Claims so far, per customer. Each path is summed in its own row, out of a huge claim's reach."""
         costs = np.zeros(real.shape)
@@ -677,16 +517,16 @@ class RiskModel:
         enough = self.u + replace(self, c=0)._rounding  # with total claims up to this, a path needs none
         return self._worst(lambda b: (b.paid[:, -1] > enough) * ((b.paid - self.u) / b.times).max(1), n_paths, seed)
 
-    def ruin_probability(self, n_paths: int = 100_000, seed: int = 1) -> Estimate:
+    def ruin_probability(self, n_paths: int = 100_000, seed: int = 1) -> "Estimate":
         """The probability that wealth falls strictly below 0 by the horizon."""
         return Estimate.proportion(self.capital_needed(n_paths, seed) > self.u)
 
-    def required_capital(self, target: float, n_paths: int = 100_000, seed: int = 1) -> Estimate:
+    def required_capital(self, target: float, n_paths: int = 100_000, seed: int = 1) -> "Estimate":
         """The least u for which the ruin probability is at most `target`, such as 0.005."""
         check("target", target, below=1)
         return Estimate.quantile(self.capital_needed(n_paths, seed), target, overwrite=True)
 
-    def required_premium(self, target: float, n_paths: int = 100_000, seed: int = 1) -> Estimate:
+    def required_premium(self, target: float, n_paths: int = 100_000, seed: int = 1) -> "Estimate":
         """The least c, per unit of time, for which the ruin probability is at most `target`, such as 0.01."""
         check("target", target, below=1)
         return Estimate.quantile(self.premium_needed(n_paths, seed), target, overwrite=True)
@@ -743,6 +583,12 @@ class Paths:
         np.maximum.at(worst, self.path, self.paid - self.model.c * self.times)
         return self.model._settle(worst)
 
+    def premium_needed(self) -> Array:
+        """For each path, the least c with which it survives."""
+        worst, short = np.zeros(self.n_paths), self.paid > self.model.u + replace(self.model, c=0)._rounding
+        np.maximum.at(worst, self.path[short], (self.paid[short] - self.model.u) / self.times[short])
+        return worst
+
     def ruin_times(self) -> Array:
         """For each path, the time of ruin, or inf if it survives."""
         first, ruined = np.full(self.n_paths, np.inf), self._wealth(self.times, self.paid) < 0
@@ -764,6 +610,246 @@ def cached_sample(model: RiskModel, n_paths: int, seed: int = 1) -> Paths:
     paths = RiskModel._cached_sample(replace(model, u=0, c=0), n_paths, seed)
     paths.path.flags.writeable = paths.times.flags.writeable = paths.paid.flags.writeable = False
     return replace(paths, model=model)
+
+
+# ---- A book of customers: independent, or as one process -------------------------------------------------------------
+
+
+@dataclass(frozen=True)
+class _Share:
+    """A claim law whose costs are divided among n heads."""
+
+    law: Any
+    n: int
+
+    def mean(self) -> float:
+        return _moment(self.law, "mean") / self.n
+
+    def var(self) -> float:
+        return _moment(self.law, "variance") / self.n**2
+
+    def support(self) -> Array:
+        return np.divide(self.law.support(), self.n)
+
+    def rvs(self, size: int, random_state: Generator) -> Array:
+        return _draw_costs(self.law, size, random_state) / self.n
+
+
+def one_process(model: RiskModel) -> RiskModel:
+    """The model's n customers as one process of base rate n × mu, where each had a process of their own.
+
+    The result has one "customer", whose claims are divided by n: so u, c, wealth and premiums all stay a head.
+    """
+    n, law = model.customers, model.claims
+    p = model.arrivals.arrivals if type(model.arrivals) is Steady else model.arrivals
+    if type(p) is not SelfExciting and type(p) is not Hawkes:
+        raise ValueError(f"arrivals must be SelfExciting or Hawkes to be made one process, not {type(p).__name__}.")
+    whole: Any = replace(p, mu=n * p.mu)
+    share = replace(law, costs=[cost / n for cost in law.costs]) if type(law) is ClaimTable else _Share(law, n)
+    return replace(model, arrivals=whole if p is model.arrivals else Steady(whole), claims=share, customers=1)
+
+
+def _self_exciting(model: RiskModel) -> SelfExciting:
+    if type(model.arrivals) is not SelfExciting or model.arrivals.counting == "distinct":
+        raise ValueError(f"arrivals must be SelfExciting, counting 'pairs' or 'doubled', not {model.arrivals}.")
+    return model.arrivals
+
+
+def three_insurers(model: RiskModel) -> dict[str, RiskModel]:
+    """A self-exciting book as "classical" (first visits only), "independent customers" and "one process".
+    With one customer the last two are the same insurer, which is called "self-exciting"."""
+    classical = {"classical": replace(model, arrivals=Poisson(_self_exciting(model).mu))}
+    if model.customers == 1:
+        return classical | {"self-exciting": model}
+    return classical | {"independent customers": model, "one process": one_process(model)}
+
+
+class LargeBook:
+    """`n_paths` draws of the limit of one_process(model) as the book grows (Theorem 4.1). Only the band is random.
+
+    The arrays have one entry per point of the band, and those of path i are at starts[i]:starts[i + 1], in time order.
+    times: when the point came.
+    reach: how far back from there it finds parents, at most to time 0.
+
+    With the same n_paths and seed, these are the bands of same_customers(one_process(model), n_paths, seed).
+    """
+
+    def __init__(self, model: RiskModel, n_paths: int, seed: int = 1) -> None:
+        n_paths, seed = check("n_paths", n_paths, whole=True), check("seed", seed, zero=True, whole=True)
+        _limit(n_paths, MAX_PATHS, "paths", "n_paths")
+        p, T = _self_exciting(model), model.horizon
+        x, under = _lowest_first(p.alpha * T, n_paths, _stream(seed, 1))
+        order = np.argsort(x)
+        path = np.ceil(x[order]).astype(np.intp) - 1
+        self.times, self.starts = (x[order] - path) * T, np.searchsorted(path, np.arange(n_paths + 1))
+        self.reach = np.minimum(np.log(p.alpha * T / under[order]) / p.beta, self.times)
+        self._c, self._first_visits = model.c, _moment(model.claims, "mean") * p.mu
+        sums = np.r_[0, p.kappa * self._first_visits * self.reach].cumsum()
+        self._follow_ups = Paths(replace(model, c=0), n_paths, path, self.times, sums[1:] - sums[self.starts[path]])
+
+    def wealth(self, t: ArrayLike) -> Array:
+        """The wealth a head, with shape (n_paths, len(t))."""
+        return self._follow_ups.wealth(t) + (self._c - self._first_visits) * np.ravel(t)
+
+    def premium_needed(self) -> Array:
+        """For each path, the least c with which it survives. Its worst moment is a point of the band, or the end."""
+        paths, model = self._follow_ups, self._follow_ups.model
+        worst = -paths.wealth(model.horizon)[:, 0] / model.horizon
+        np.maximum.at(worst, paths.path, (paths.paid - model.u) / paths.times)
+        return np.maximum(self._first_visits + worst, 0)
+
+
+# ---- Estimates -------------------------------------------------------------------------------------------------------
+
+
+class Estimate(namedtuple("Estimate", "value low high")):
+    """A simulated `value`, and the ends `low` and `high` of its 95 % confidence interval.
+
+    It prints with the digits that the interval allows; a format, as in f"{estimate:.3f}", applies to all three numbers.
+    It can be multiplied or divided by a number. For other arithmetic, use its .value.
+    """
+
+    @property
+    def se(self) -> float:
+        """The standard error that the interval's width implies."""
+        return (self.high - self.low) / (2 * 1.96)
+
+    @classmethod
+    def normal(cls, value: float, se: float) -> Self:
+        """From a value and its standard error `se`."""
+        return cls(float(value), float(value - 1.96 * se), float(value + 1.96 * se))
+
+    @classmethod
+    def mean(cls, sample: Array) -> Self:
+        """The mean of independent draws, with the central limit interval."""
+        return cls.normal(sample.mean(), sample.std(ddof=1) / math.sqrt(sample.size))
+
+    @classmethod
+    def variance(cls, sample: Array) -> Self:
+        """The variance of independent draws, with the central limit interval."""
+        return cls.mean((sample - sample.mean()) ** 2 * sample.size / (sample.size - 1))
+
+    @classmethod
+    def proportion(cls, happened: Array) -> Self:
+        """The share of true values, with the Clopper-Pearson interval: never of zero width."""
+        k, n = int(np.count_nonzero(happened)), happened.size
+        low = stats.beta.ppf(0.025, k, n - k + 1) if k > 0 else 0
+        high = stats.beta.ppf(0.975, k + 1, n - k) if k < n else 1
+        return cls(k / n, float(low), float(high))
+
+    @classmethod
+    def quantile(cls, sample: Array, tail: float, *, overwrite: bool = False) -> Self:
+        """The least x that at most a share `tail` of the draws (all ≥ 0) exceed, between two order statistics.
+        With `overwrite`, the sample is reordered in place, which saves a copy."""
+        n, tail = sample.size, check("tail", tail, below=1)
+        allowed = math.floor(n * tail * (1 + 1e-15))  # 100 × 0.29 is a hair under 29
+        few, many = stats.binom.interval(0.95, n, tail)  # how many draws exceed the true quantile
+        above = allowed, int(many), int(few) - 1  # the number of draws above the value, the low end and the high end
+        ranks = [n - 1 - k for k in above]
+        sample = sample if overwrite else sample.copy()
+        sample.partition([rank for rank in ranks if 0 <= rank < n])
+        return cls(*(0.0 if rank < 0 else math.inf if rank >= n else float(sample[rank]) for rank in ranks))
+
+    @classmethod
+    def weighted_quantile(cls, sample: Array, weights: Array, tail: float, draws: int) -> Self:
+        """The least x ≥ 0 with Σ weights[sample > x] / draws ≤ tail. Draws that are not listed have weight 0.
+        The ends are the quantiles at tail ± 1.96 standard errors of that share: a central limit interval (Woodruff's),
+        which needs many draws beyond x, and cannot see large weights that were not drawn."""
+        tail, order = check("tail", tail, below=1), np.argsort(-sample)
+        values, shares = np.append(sample[order], 0.0), np.cumsum(weights[order]) / draws
+        k = np.searchsorted(shares, tail * (1 + 1e-12), side="right")
+        half = 1.96 * math.sqrt(max(np.sum(weights[order[: k + 1]] ** 2) / draws - tail**2, 0) / draws)
+        low, high = values[np.searchsorted(shares, np.array([tail + half, tail - half]) * (1 + 1e-12), side="right")]
+        return cls(float(values[k]), float(low), float(high) if shares.size and tail - half >= shares[0] else math.inf)
+
+    # An Estimate can be scaled. Beside a tuple or an array it is its three numbers. Other arithmetic is refused.
+    def __mul__(self, factor: Any) -> Any:
+        if not (isinstance(factor, Real) and math.isfinite(factor)):
+            return self._refuse(factor)
+        value, *ends = (x * float(factor) if factor else 0.0 for x in self)  # no 0 × inf
+        return Estimate(value, min(ends), max(ends))
+
+    def __truediv__(self, divisor: Any) -> Any:
+        return self * (1 / float(divisor)) if isinstance(divisor, Real) else self._refuse(divisor)
+
+    def __add__(self, other: Any) -> Any:
+        return (*self, *other) if isinstance(other, tuple) and not isinstance(other, Estimate) else self._refuse(other)
+
+    def __lt__(self, other: Any) -> Any:
+        return tuple(self) < tuple(other) if isinstance(other, tuple) else self._refuse(other)
+
+    def __le__(self, other: Any) -> Any:
+        return tuple(self) <= tuple(other) if isinstance(other, tuple) else self._refuse(other)
+
+    def __gt__(self, other: Any) -> Any:
+        return tuple(self) > tuple(other) if isinstance(other, tuple) else self._refuse(other)
+
+    def __ge__(self, other: Any) -> Any:
+        return tuple(self) >= tuple(other) if isinstance(other, tuple) else self._refuse(other)
+
+    def _refuse(self, other: Any = None) -> Any:
+        if isinstance(other, tuple | np.ndarray | np.generic) and not isinstance(other, Estimate):
+            return NotImplemented  # Python then asks the other side, and NumPy calls the next method
+        raise TypeError("An Estimate can only be multiplied or divided by a finite number: otherwise use its .value.")
+
+    def __array_ufunc__(self, function: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        left = inputs[0] if method == "__call__" and not options else None  # an operator has no options
+        if function is np.multiply and isinstance(left, np.number):  # such as np.float64(365) * estimate
+            return self * float(left)
+        if function in (np.equal, np.not_equal) and isinstance(left, np.ndarray) and left.ndim == 0:
+            return function is np.not_equal  # == and != beside a NumPy number, which arrives as such an array
+        return getattr(function, method)(*(np.array(x) if isinstance(x, Estimate) else x for x in inputs), **options)
+
+    __slots__ = ()
+    __rmul__ = __mul__
+    __radd__ = __sub__ = __rsub__ = __rtruediv__ = __pow__ = __neg__ = __float__ = __round__ = _refuse
+
+    def __str__(self) -> str:
+        below, above = self.value - self.low, self.high - self.value
+        width = max(below, above) if above < math.inf else below
+        if not 0 < width < math.inf:
+            return "{} [{}, {}]".format(*(f"{x:,.0f}" if 1e3 <= abs(x) < 1e15 else f"{x:.4g}" for x in self))
+        tiny = self.low > 0 and self.value + width < 1e-3
+        power = math.floor(math.log10(self.value + width)) if tiny else 0
+        decimals = power - math.floor(math.log10(width / 2.5))  # the half-width reads 3 to 25 in the last place
+
+        def rounded(x: float) -> str:
+            places = decimals
+            if 1e-12 * width < x < math.inf:  # a small positive number keeps one digit,
+                places = max(decimals, power - math.floor(math.log10(x)))
+            if self.low < 0:  # but gets no further decimals if even its sign is unknown
+                places = min(places, max(decimals, 0))
+            return f"{round(x / 10**power, places):z,.{0 if x in (0, 1) else max(places, 0)}f}"
+
+        symmetric = min(below, above) > 0.7 * max(below, above)
+        interval = f"± {rounded(width)}" if symmetric else f"[{rounded(self.low)}, {rounded(self.high)}]"
+        exponent = str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+        return f"({rounded(self.value)} {interval})·10{exponent}" if tiny else f"{rounded(self.value)} {interval}"
+
+    def __format__(self, spec: str) -> str:
+        return f"{self.value:{spec}} [{self.low:{spec}}, {self.high:{spec}}]" if spec else str(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+
+def increase(new: Estimate, old: Estimate) -> Estimate | str:
+    """How far `new` is above `old`, in per cent, for independent estimates. From 0 it is "–".
+
+    Each end of the interval combines the two ends that push that way, on a log scale (Zou and Donner's method),
+    so a lopsided interval stays lopsided. If either interval reaches 0, the ends are the extreme ratios.
+    """
+    if old.value == 0:
+        return "–"
+    ratio = new.value / old.value
+    if new.low > 0 and old.low > 0:
+        low = ratio / math.exp(math.hypot(math.log(new.value / new.low), math.log(old.high / old.value)))
+        high = ratio * math.exp(math.hypot(math.log(new.high / new.value), math.log(old.value / old.low)))
+    else:
+        with np.errstate(all="ignore"):
+            ratios = np.append(np.divide.outer([new.low, new.high], [old.low, old.high]), ratio)
+        low, high = (-math.inf, math.inf) if old.low < 0 <= old.high else (np.nanmin(ratios), np.nanmax(ratios))
+    return Estimate(*(round(100 * (float(x) - 1), 11) for x in (ratio, low, high)))
 
 
 # ---- The same customers at every parameter ---------------------------------------------------------------------------
@@ -790,6 +876,7 @@ def _parents_in_reach(p: SelfExciting, T: float, copies: int, seed: int, steady:
         reach = np.flatnonzero(since < start + length)
         if not reach.size:
             break
+        reach = reach[np.argsort(x[reach])]  # the searches below are several times faster in order
         strip = np.sort(_lowest_first(p.mu * T * length, copies, _stream(seed, 0, k))[0])
         first, last = (owner[reach] + np.clip((t[reach] - start) / length, 0, 1) for t in (since, x - owner))
         parents[reach] += np.searchsorted(strip, last) - np.searchsorted(strip, first)
@@ -819,7 +906,7 @@ def same_customers(model: RiskModel, n_paths: int, seed: int = 1) -> Paths:
     _limit(copies, MAX_PATHS, "customers in all", "n_paths or customers")
     _limit(copies * float(model.arrivals.mean(T)), MAX_KEPT, "claims", "n_paths, customers or horizon")
     band, parents = _parents_in_reach(p, T, copies, seed, steady=type(model.arrivals) is Steady)
-    repeats = np.minimum(parents, 1) if p.counting == "distinct" else p._kappa * parents
+    repeats = np.minimum(parents, 1) if p.counting == "distinct" else p.kappa * parents
 
     places = [_lowest_first(p.mu * T, copies, _stream(seed, 0, 0))[0]]
     costs = [_first_costs(model.claims, places[0].size, _stream(seed, 2, 0))]
@@ -843,7 +930,64 @@ def _as_paths(model: RiskModel, n_paths: int, places: Array, costs: Array) -> Pa
     return Paths(model, n_paths, path, times[order], paid / model.customers)
 
 
-# ---- The notebooks' insurers -----------------------------------------------------------------------------------------
+# ---- Input checks, and random streams --------------------------------------------------------------------------------
+
+
+def check(name: str, value: Any, *, zero: bool = False, whole: bool = False, below: float = math.inf) -> Any:
+    """Refuse anything but a number between 0 and `below` (or equal to 0, if `zero`; a whole one, if `whole`).
+    The ValueError calls it `name`. A good value comes back as a plain int or float, as NumPy's short types overflow."""
+    number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (number and value < below and (value >= 0 if zero else value > 0)) or (whole and value % 1):
+        kind, top = "an integer" if whole else "a finite number", f" and < {below}" if below < math.inf else ""
+        raise ValueError(f"{name} must be {kind} {'≥' if zero else '>'} 0{top}, not {value!r}.")
+    return int(value) if whole or isinstance(value, (int, np.integer)) else float(value)
+
+
+def _check_fields(frozen: object, *names: str, **allowed: Any) -> None:
+    for name in names:
+        object.__setattr__(frozen, name, check(name, getattr(frozen, name), **allowed))
+
+
+def _numbers(name: str, values: ArrayLike, most: float = math.inf) -> Array:
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} must have no masked entries: give its .compressed() to leave them out.")
+    with suppress(ValueError):  # from lists of unequal lengths
+        array = np.asarray(values)
+        if array.dtype.kind in "iuf" and np.all(np.isfinite(array) & (array >= 0) & (array <= most)):
+            return array.astype(float)
+    allowed = "≥ 0" if most == math.inf else f"from 0 to {most:g}"
+    for i, x in enumerate(np.asarray(values, dtype=object).flat):  # as objects, or one text would make all text
+        if not (isinstance(x, Real) and math.isfinite(x) and 0 <= float(x) <= most):
+            raise ValueError(f"{name} must hold only finite numbers {allowed}, not {x!r} at index {i}.")
+    raise ValueError(f"{name} must hold only finite numbers {allowed}, as floats or integers, not {array.dtype}.")
+
+
+def _limit(size: float, most: float, what: str, reduce: str) -> None:
+    if not size <= most:
+        need = f"{size:.3g}" if size > 1.01 * most else f"{size:,}"  # never rounded to the limit itself
+        raise ValueError(f"This needs about {need} {what} and the limit is {most:.2g}: reduce {reduce}.")
+
+
+def _stream(seed: int, *key: int) -> Generator:
+    return Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
+
+
+def _in_order(read: Callable[[Any], Any], blocks: list[Iterator[Any]], claims: float) -> list[Any]:
+    """read(batch) for each batch of each block. A thread cannot be interrupted, so slow blocks get none."""
+    began, results, rest = perf_counter(), list(map(read, blocks[0])), (map(read, block) for block in blocks[1:])
+    threaded, pool = THREADS > 1 and len(blocks) > 2 and perf_counter() - began < 1, ThreadPoolExecutor(THREADS)
+    try:
+        for done, result in enumerate(pool.map(list, rest) if threaded else rest, 2):
+            results += result
+            percent, end = 100 * done // len(blocks), "\n" if done == len(blocks) else ""
+            if claims >= SHOW_PROGRESS and percent > 100 * (done - 1) // len(blocks):
+                print(f"\rSimulating {claims:.2g} claims: {percent} %", end=end, file=sys.stderr, flush=True)
+    finally:
+        pool.shutdown(cancel_futures=True)  # wherever an error or an interruption lands, no further block begins
+    return results
+
+
+# ---- Ready-made insurers ---------------------------------------------------------------------------------------------
 
 TWO_POINT = ClaimTable([1, 5], [0.3, 0.7])
 HEALTH_CLAIMS = ClaimTable([0, 7, 30, 120, 240, 500, 1450], [0.30, 0.35, 0.17, 0.08, 0.06, 0.03, 0.01])
@@ -852,10 +996,12 @@ HEALTH_CLAIMS = ClaimTable([0, 7, 30, 120, 240, 500, 1450], [0.30, 0.35, 0.17, 0
 def health(
     mu: float = 3 / 365, alpha: float = 0.03, beta: float = 0.06, u: float = 10, c: float = 0.752697, **changes: Any
 ) -> RiskModel:
-    """One customer of notebook 4's health insurer, for a year, in days and euros.
+    """One customer of the health insurer, for a year, in days and euros.
 
-    It counts pairs, and c is the premium set at day 120, as in the report that the insurer comes from.
     `changes` sets any other field of the RiskModel, as in health(customers=1000).
+
+    By default it is notebook 11's: it counts pairs (κ = 1), and c is that notebook's premium.
+    The coursework's insurer is health(arrivals=excited_kinds()["doubled"], customers=1000), or one_process of that.
     """
     return replace(RiskModel(SelfExciting(mu, alpha, beta), HEALTH_CLAIMS, u, c, horizon=365), **changes)
 
@@ -881,6 +1027,12 @@ def many(n_paths: float, effort: float) -> int:
 # Okabe and Ito's palette, which colour-blind readers can tell apart. ACCENT and SKY never name a model.
 COLOURS = {"Poisson": "#555555", "pairs": "#0072B2", "doubled": "#D55E00", "distinct": "#009E73", "Hawkes": "#CC79A7"}
 ACCENT, SKY = "#E69F00", "#56B4E9"
+BOOK_COLOURS = {
+    "classical": COLOURS["Poisson"],
+    "self-exciting": COLOURS["doubled"],
+    "independent customers": COLOURS["doubled"],
+    "one process": "#332288",  # Paul Tol's indigo
+}
 
 
 def use_style() -> None:
@@ -901,6 +1053,16 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markdown:
     cells = [[f"{x:,.{5 if abs(x) < 1e5 else 7}g}" if isinstance(x, float) else str(x) for x in row] for row in lines]
     text = "\n".join("| " + " | ".join(line) + " |" for line in cells)
     return Markdown(re.sub(r"(?<=[ \[(])-(?=\d)", "−", text).replace(" ± ", "\xa0±\xa0"))  # true minus, no line break
+
+
+def euros(amount: float | Estimate) -> str:
+    """An amount for a sentence: a number to three digits, as in €1,910, or an Estimate with its interval."""
+    if not isinstance(amount, Estimate):
+        decimals = 2 - math.floor(math.log10(float(f"{amount:.3g}"))) if amount else 0
+        return f"€{round(amount, decimals):,.{max(decimals, 0)}f}"
+    if amount.high == math.inf:
+        return f"at least {euros(amount.low)}" if amount.low else "an amount that so few paths cannot bound"
+    return euros(amount.value) if amount.low == amount.high else f"€{amount}"
 
 
 def compare(rows: Iterable[tuple[str, Any, Estimate]], header: Sequence[str] = ("", "exact", "simulated")) -> Markdown:
@@ -973,21 +1135,26 @@ class Panel(widgets.VBox):
     draw: returns a matplotlib Figure, given each control's value by name. A ValueError is shown as a sentence.
     sliders: a Slider or a Choice for each of draw's arguments, such as {"u": Slider("u (€)", 10, [0, 5, 20])}.
 
-    The picture is an ordinary output, so the notebook is saved with it.
+    The picture is shown twice: in the widget, which survives a reload of the page, and as an ordinary output,
+    which is saved with the notebook. JupyterLab hides the second while the widget lives.
     """
+
+    _HIDE_SAVED = "<style>.jp-OutputArea-child:has(.live-panel) + .jp-OutputArea-child {display: none}</style>"
 
     def __init__(self, draw: Callable[..., Figure], sliders: Mapping[str, Slider]) -> None:
         self.draw, self._paused = draw, False
         self.sliders: dict[str, Any] = {}
         self.boxes: dict[str, widgets.FloatText] = {}  # shown as text, since a browser drops their , and /
+        self._texts: dict[str, widgets.Text] = {}
         self._outputs: list[Any] = []
         grid = widgets.Box([self._control(name, sliders[name]) for name in sliders], layout={"flex_flow": "row wrap"})
         self.message, self.reset_button = widgets.HTML(), widgets.Button(description="Reset", layout={"flex": "none"})
-        starts = {control: control.value for control in self.sliders.values()}
+        starts = {control: (control.options, control.value) for control in self.sliders.values()}
         self.reset_button.on_click(lambda _: self._set(starts))
         self.image = widgets.Image(value=self._picture(), layout={"max_width": "100%", "align_self": "flex-start"})
         self._controls = widgets.VBox([grid, widgets.HBox([self.reset_button, self.message])])
-        super().__init__([self._controls, self.image])
+        super().__init__([self._controls, self.image, widgets.HTML(self._HIDE_SAVED, layout={"display": "none"})])
+        self.add_class("live-panel")
 
     def _control(self, name: str, setting: Slider) -> widgets.Widget:
         stops = [x.item() if isinstance(x, np.generic) else x for x in (setting.start, *setting.values)]
@@ -998,46 +1165,47 @@ class Panel(widgets.VBox):
             look |= {"readout": False, "continuous_update": False}  # its own readout would drop what is typed
             self.sliders[name] = widgets.SelectionSlider(options=self._options(stops), **look)
             box = self.boxes[name] = widgets.FloatText(stops[0])
-            text = widgets.Text(continuous_update=False, layout={"width": "8em"})
-            widgets.dlink((box, "value"), (text, "value"), _written)
-            text.observe(partial(self._typed, box), "value")
+            text = self._texts[name] = widgets.Text(_written(box.value), continuous_update=False)
+            text.layout.width = "8em"
+            text.observe(partial(self._typed, box, escape(setting.label)), "value")
             box.observe(partial(self._add_stop, self.sliders[name], stops), "value")
             row = widgets.HBox([self.sliders[name], text])
-        self.sliders[name].observe(self._redraw, "value")
+        self.sliders[name].observe(lambda change: self._redraw(change.owner), "value")
         return row
 
     def _options(self, stops: list[float]) -> list[tuple[str, float]]:
         return [(str(x), x) for x in sorted(set(stops))]  # with every digit, so that no two look alike
 
-    def _typed(self, box: widgets.FloatText, change: Any) -> None:
-        """Read 0.85, 0,85, 1e-3 or 3/365. Other text is refused, and the last number comes back."""
+    def _typed(self, box: widgets.FloatText, label: str, change: Any) -> None:
+        """Read 0.85, 0,85, 1e-3 or 3/365. Other text is refused, and stays in its box until the next drawing."""
+        if self._paused:
+            return
         top, slash, bottom = change.new.replace(",", ".").replace("−", "-").partition("/")
-        number = math.nan
+        number, typed = math.nan, escape(change.new)
         with suppress(ValueError, ZeroDivisionError):
             number = float(top) / float(bottom if slash else 1)
         if re.search(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)", change.new):
-            self.message.value = f"<b>The comma in {escape(change.new)} may mark thousands or decimals: avoid it.</b>"
+            self.message.value = f"<b>{label}: the comma in {typed} may mark thousands or decimals, so avoid it.</b>"
         elif not math.isfinite(number):
-            self.message.value = f"<b>“{escape(change.new)}” is not a finite number, such as 0.85 or 3/365.</b>"
-        elif change.new != _written(box.value):
+            self.message.value = f"<b>{label}: “{typed}” is not a finite number, such as 0.85 or 3/365.</b>"
+        elif _written(number) == _written(box.value):
+            self._redraw()
+        else:
             box.value = number
-        change.owner.value = _written(box.value)
 
     def _add_stop(self, slider: widgets.SelectionSlider, stops: list[float], change: Any) -> None:
         """A typed number becomes one more stop, so the box, the slider and the picture always hold one value."""
         number = int(change.new) if change.new.is_integer() and abs(change.new) < 1e15 else change.new
         if number != slider.value:
-            self._paused = True
-            slider.options = self._options([*stops, number])
-            self._set({slider: number})
+            self._set({slider: (self._options([*stops, number]), number)}, moved=slider)
 
-    def _set(self, values: Mapping[Any, Any]) -> None:
-        """Move several controls, and draw once."""
+    def _set(self, settings: Mapping[Any, tuple[Any, Any]], moved: Any = None) -> None:
+        """Give several controls their stops and their values, and draw once."""
         self._paused = True
-        for control, value in values.items():
-            control.value = value
+        for control, (options, value) in settings.items():
+            control.options, control.value = options, value
         self._paused = False
-        self._redraw()
+        self._redraw(moved)
 
     def _caption(self) -> str:
         return "    ".join(f"{s.description} = {_written(s.value)}".replace(" ", "\xa0") for s in self.sliders.values())
@@ -1056,17 +1224,22 @@ class Panel(widgets.VBox):
                 plt.close(number)
         return png.getvalue()
 
-    def _redraw(self, _change: object = None) -> None:
+    def _redraw(self, moved: Any = None) -> None:
         if self._paused:
             return
+        self._paused = True
         for name, box in self.boxes.items():
             box.value = self.sliders[name].value
-        self.message.value = "<i>Drawing…</i>"
+            self._texts[name].value = _written(box.value)
+        self._paused, self.message.value = False, "<i>Drawing…</i>"
         try:
             self.image.value, self.message.value = self._picture(), ""
         except (Exception, KeyboardInterrupt) as error:  # a ValueError is a sentence for the reader
             sentence = str(error) if isinstance(error, ValueError) and str(error) else repr(error)
-            self.message.value = f"<b>{escape(sentence)}</b>"
+            for name, letter in {"mu": "μ", "alpha": "α", "beta": "β"}.items():
+                sentence = re.sub(rf"\b{name}\b", letter, sentence)
+            cause = f"{moved.description} = {_written(moved.value)}: " if moved else ""
+            self.message.value = f"<b>{escape(cause + sentence)}</b>"
         self.image.layout.visibility = "hidden" if self.message.value else "visible"
         for output in filter(None, self._outputs):  # outside IPython, display returns None
             output.update(self._still(), raw=True)
@@ -1077,8 +1250,49 @@ class Panel(widgets.VBox):
         return {"image/png": bytes(self.image.value), "text/plain": self._caption()}
 
     def _ipython_display_(self) -> None:
-        display(self._controls._repr_mimebundle_() | {"text/plain": "For the sliders: Run All Cells."}, raw=True)
+        elsewhere = "google.colab" in sys.modules or "VSCODE_PID" in os.environ  # where nothing would hide a picture
+        view = {"model_id": (self._controls if elsewhere else self).model_id, "version_major": 2, "version_minor": 0}
+        note = "For the sliders: Run All Cells."
+        display({"application/vnd.jupyter.widget-view+json": view, "text/plain": note}, raw=True)
         self._outputs.append(display(self._still(), raw=True, display_id=True))
+
+
+def book_panel(draw: Callable[[RiskModel], Figure], model: RiskModel, year: float) -> Panel:
+    """Sliders for μ, α, β, u, c and n around a self-exciting model. draw is given the model that they describe.
+
+    year: the length of a year in the model's unit of time. The stops of μ and c are round numbers a year.
+    """
+    p, year, m = _self_exciting(model), check("year", year), _moment(model.claims, "mean")
+    unit = "a day" if year == 365 else "rate"
+
+    def stops(size: float, factors: Iterable[float], per: float = 1) -> list[float]:
+        return [float(f"{size * per * factor:.2g}") / per for factor in factors]
+
+    def redraw(mu: float, alpha: float, beta: float, **others: Any) -> Figure:
+        return draw(replace(model, arrivals=replace(p, mu=mu, alpha=alpha, beta=beta), **others))
+
+    premiums = stops(model.c or m * p.rate, [0.4, 0.6, 0.8, 0.9, 1.1, 1.3, 1.6, 2, 2.5], year)
+    sliders = {
+        "mu": Slider(f"μ ({unit})", p.mu, stops(p.mu, [1 / 3, 2 / 3, 4 / 3, 5 / 3, 2], year)),
+        "alpha": Slider(f"α ({unit})", p.alpha, stops(p.beta, np.arange(10) / 10)),
+        "beta": Slider(f"β ({unit})", p.beta, [x for x in stops(p.beta, [0.6, 0.8, 1.5, 2, 3, 5]) if x > p.alpha]),
+        "u": Slider("u (€)", model.u, stops(model.u or m / 10, [0.2, 0.5, 2, 5, 10, 20])),
+        "c": Slider(f"c (€, {unit})", model.c, premiums),
+        "customers": Slider("customers n", model.customers, [1, 3, 10, 30, 100, 300, 1000, 3000]),
+    }
+    return Panel(redraw, sliders)
+
+
+def affordable(model: RiskModel, n_paths: int, claims: float, fewest: int = 1) -> int:
+    """n_paths, halved until they hold at most so many claims, for a panel that must answer at once.
+    Points of a band count as claims. If that would leave less than `fewest` paths, a ValueError says so."""
+    band = getattr(model.arrivals, "alpha", 0) * model.horizon
+    size = model.customers * (1 + band + float(model.arrivals.mean(model.horizon)))
+    if not fewest * size <= claims:
+        raise ValueError(f"a path would take about {size:,.0f} points, and this panel allows {claims / fewest:,.0f}.")
+    while n_paths * size > claims:
+        n_paths = max(n_paths // 2, fewest)
+    return n_paths
 
 
 # ---- A notebook's tools, as a module ---------------------------------------------------------------------------------
@@ -1087,22 +1301,35 @@ class Panel(widgets.VBox):
 def find_notebooks(folder: Path, number: int | None = None) -> dict[int, Path]:
     """The notebooks NN_name.ipynb in a folder, by number: all of them, or only the one with that number.
 
-    JupyterLab's duplicates (NN_name-Copy1.ipynb) are passed over. Any other two files of one number are refused.
+    Copies are passed over: JupyterLab's NN_name-Copy1.ipynb, and any name that extends another's, as
+    NN_name_backup.ipynb does. Any other two files of one number are refused.
     """
     found: dict[int, Path] = {}
-    for path in sorted(folder.glob("[0-9][0-9]_*.ipynb" if number is None else f"{number:02}_*.ipynb")):
+    paths = folder.glob("[0-9][0-9]_*.ipynb" if number is None else f"{number:02}_*.ipynb")
+    for path in sorted(paths, key=lambda path: path.stem):  # an original comes before its copies
         if re.search(r"-Copy\d+$", path.stem):
             continue
-        if (other := found.setdefault(int(path.name[:2]), path)) != path:
+        if not path.stem.startswith((other := found.setdefault(int(path.name[:2]), path)).stem):
             raise ValueError(f"{other.name} and {path.name} have one number: rename one, or move it from {folder}.")
     return found
+
+
+_SHARED_WITH_10 = ["price_pool", "pool_weights", "tilted", "log_mgf", "formula", "premium_curve"]
+
+
+def _from_10(name: str) -> Any:
+    if name not in _SHARED_WITH_10:
+        raise AttributeError(f"Notebook 6 has no tool {name!r}.")
+    return getattr(from_notebook(10), name)
 
 
 @cache
 def from_notebook(number: int) -> ModuleType:
     """A notebook's tools, without running its studies: from_notebook(13).exact_ruin(model).
 
-    The saved cells tagged `definitions` are run once, like an import. The module's `__all__` lists its tools.
+    The saved cells tagged `definitions` are run once, like an import. Their magics and shell commands are skipped,
+    but the code under %time, %%time or %%capture is run. Notebooks 6, 7, 10, 12 and 13 list their tools in `__all__`.
+    Notebook 6 also offers the pricing tools of notebook 10, which it fetches on first use.
     """
     if type(number) is not int or number < 1:  # the cache would keep np.int64(12) apart from 12
         return from_notebook(check("number", number, whole=True))
@@ -1112,10 +1339,14 @@ def from_notebook(number: int) -> ModuleType:
     if path is None:
         raise FileNotFoundError(f"There is no notebook {number:02}_*.ipynb in {', '.join(map(str, folders))}.")
     module = sys.modules[path.stem] = ModuleType(path.stem)  # dataclasses and pickle look for it there
+    vars(module)["get_ipython"] = Mock()  # IPython turns a magic into a call of this
+    if number == 6:
+        vars(module).update(__getattr__=_from_10, __all__=[*_SHARED_WITH_10, "increase"], increase=increase)
     with plt.rc_context(), patch.object(sys, "path", [str(path.parent), *sys.path]):  # a set-up cell changes both
         for k, cell in enumerate(json.loads(path.read_bytes())["cells"], 1):
             if cell["cell_type"] == "code" and "definitions" in cell["metadata"].get("tags", []):
-                source, name = "".join(cell["source"]), f"{path}, cell {k}"
+                source = re.sub(r"(?m)^%%(time|capture)\b.*|^%time +", "", "".join(cell["source"]))
+                source, name = TransformerManager().transform_cell(source), f"{path}, cell {k}"
                 linecache.cache[name] = len(source), None, source.splitlines(keepends=True), name  # for tracebacks
                 exec(compile(source, name, "exec"), vars(module))
     return module

@@ -7,7 +7,12 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+sys.path.insert(0, str(ROOT))  # for a run of this file as a script
+from helpers import Panel, find_notebooks  # noqa: E402
+
+# The project's own, by number. A reader's copies, and their notebooks from 14 on, are not tested.
+NOTEBOOK = {number: find_notebooks(ROOT / "notebooks", number)[number] for number in range(1, 14)}
+NOTEBOOKS = list(NOTEBOOK.values())
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -42,9 +47,7 @@ if __name__ == "__main__":
     import matplotlib.pyplot as plt
     from IPython import display
 
-    sys.path[:0] = [str(ROOT), str(Path.cwd())]  # as in a kernel, the files beside the notebook can be imported
-    from helpers import Panel
-
+    sys.path.insert(0, str(Path.cwd()))  # as in a kernel, the files beside the notebook can be imported
     module, function = sys.argv[2].split(".")
     then = getattr(importlib.import_module(module), function)
     warnings.simplefilter("error")

@@ -14,7 +14,7 @@ from nbval.plugin import IPyNbCell, IPyNbFile
 from notebook_tools import WIDGET
 
 TESTS = Path(__file__).resolve().parent
-REFUSALS = ["alpha must be less than beta", "net-profit"]
+REFUSALS = ["α must be less than β", "net-profit"]
 
 
 def move_to_both_ends(panel, refusals):

@@ -192,6 +192,44 @@ def test_an_estimate_equals_no_number(number):
 
 def test_increase():
     found = increase(Estimate.normal(30, 0.9), Estimate.normal(20, 0.8))
-    assert (found.value, found.se) == pytest.approx((50, 7.5))  # 1.5 × √(3² + 4²) per cent
+    assert found.value == 50 and found.se == pytest.approx(7.5, rel=0.01)  # 1.5 × √(3² + 4²) per cent
+    assert increase(Estimate(8, 7, 8), Estimate(7, 7, 7)) == pytest.approx((100 / 7, 0, 100 / 7))
+    assert increase(Estimate(1, 0, 2), Estimate(4, 2, 5)) == (-75, -100, 0)
     assert increase(Estimate(1, 0, 2), Estimate(0, 0, 1)) == "–"
     assert increase(Estimate(0, 0, 0), Estimate(1, 0, np.inf)) == (-100, -100, -100)
+
+
+def assert_covers_at_least(estimates, truth):
+    assert_covers(estimates, truth, most=1)
+
+
+def test_an_increase_between_whole_numbers_covers():
+    def capital(rate, seed):
+        return RiskModel(Poisson(rate), [1], 0, 0, 1).required_capital(0.01, 5000, seed)
+
+    assert stats.poisson(3).isf(0.01) == 8 and stats.poisson(3.5).isf(0.01) == 8
+    assert_covers_at_least([increase(capital(3.5, seed), capital(3, seed + 300)) for seed in range(300)], 0)
+
+
+@pytest.mark.parametrize("expected", [1, 3, 20, 500])
+def test_an_increase_between_rare_events_covers_and_stays_above_minus_100(expected):
+    rng = np.random.default_rng(1)
+    pairs = [[Estimate.proportion(rng.random(2000) < k * expected / 2000) for k in (2, 1)] for _ in range(500)]
+    found = [x for pair in pairs if (x := increase(*pair)) != "–"]
+    assert min(x.low for x in found) >= -100
+    assert_covers(found, 100, most=0.96 if expected == 500 else 1)
+
+
+def test_a_weighted_quantile_with_equal_weights_is_the_plain_one():
+    sample = np.random.default_rng(1).permutation(np.arange(1.0, 10_001))
+    found, plain = Estimate.weighted_quantile(sample, np.ones(10_000), 0.29, 10_000), Estimate.quantile(sample, 0.29)
+    assert found.value == plain.value and found == pytest.approx(tuple(plain), abs=1)
+    assert Estimate.weighted_quantile(sample[:100], np.ones(100), 0.01, 100).high == np.inf
+
+
+def test_a_weighted_quantile_covers():
+    rng, found = np.random.default_rng(1), []
+    for _ in range(2000):
+        sample = rng.exponential(3, 2000)  # in place of a mean of 1
+        found.append(Estimate.weighted_quantile(sample, 3 * np.exp(-2 * sample / 3), 1e-3, 2000))
+    assert_covers(found, np.log(1000), most=0.95)

@@ -68,6 +68,26 @@ def test_only_tagged_cells_run_and_a_traceback_shows_their_line(tmp_path):
     assert done.stdout == "" and '14_own.ipynb, cell 2", line 2, in half\n    return x / 0  # the fault' in done.stderr
 
 
+def test_magics_do_not_stop_a_notebook_from_loading(tmp_path):
+    shutil.copy(ROOT / "helpers.py", tmp_path)
+    (tmp_path / "notebooks").mkdir()
+    sources = ["%matplotlib inline\n!echo hello\na = (7\n% 4)", "%%time\nb = 2", "%time c = 5", "%%html\n<b>x</b>"]
+    own = [{"cell_type": "code", "metadata": {"tags": ["definitions"]}, "source": source} for source in sources]
+    (tmp_path / "notebooks/14_own.ipynb").write_text(json.dumps({"cells": own}))
+    done = run("import helpers\nown = helpers.from_notebook(14)\nprint(own.a, own.b, own.c)", tmp_path)
+    assert (done.stdout, done.stderr) == ("3 2 5\n", "")
+
+
+def test_notebook_6_fetches_its_pricing_tools_from_10_on_first_use(tmp_path):
+    code = f"import sys\nsys.path.insert(0, {str(ROOT)!r})\nfrom helpers import from_notebook\nsix = from_notebook(6)\n"
+    code += "print(from_notebook.cache_info().currsize, six.formula is from_notebook(10).formula, hasattr(six, 'x'))"
+    assert run(code, tmp_path).stdout == "1 True False\n"
+
+
+def test_no_notebook_loads_notebook_6():
+    assert not any("from_notebook(6)" in "".join(cell["source"]) for path in NOTEBOOKS for cell in cells(path, "code"))
+
+
 def test_a_missing_notebook_says_where_it_looked():
     with pytest.raises(FileNotFoundError, match="There is no notebook 99_") as error:
         from_notebook(99)
@@ -79,11 +99,11 @@ def test_a_numpy_number_gives_the_same_module():
 
 
 def test_duplicates_are_passed_over_and_other_twins_are_refused_by_name(tmp_path):
-    for name in ("06_a.ipynb", "06_a-Copy1.ipynb", "06_a-Copy12.ipynb", "12_b.ipynb", "notes.ipynb"):
-        (tmp_path / name).touch()
+    for name in ("06_a", "06_a-Copy1", "06_a-Copy12", "06_a_backup", "06_a (1)", "06_a.old", "12_b", "notes"):
+        (tmp_path / f"{name}.ipynb").touch()
     assert find_notebooks(tmp_path) == {6: tmp_path / "06_a.ipynb", 12: tmp_path / "12_b.ipynb"}
-    (tmp_path / "06_a_old.ipynb").touch()
-    with pytest.raises(ValueError, match="06_a.ipynb and 06_a_old.ipynb have one number"):
+    (tmp_path / "06_other.ipynb").touch()
+    with pytest.raises(ValueError, match="06_a.ipynb and 06_other.ipynb have one number"):
         find_notebooks(tmp_path)
     assert find_notebooks(tmp_path, 12) == {12: tmp_path / "12_b.ipynb"}
 
@@ -93,10 +113,10 @@ def test_the_loader_and_the_refresher_look_for_notebooks_that_way(tmp_path):
         (tmp_path / file).parent.mkdir(exist_ok=True)
         shutil.copy(ROOT / file, tmp_path / file)
     (tmp_path / "notebooks").mkdir()
-    for name in ("14_own", "14_own-Copy1", "15_own", "15_own_old"):
+    for name in ("14_own", "14_own-Copy1", "15_own", "15_twin"):
         cell = {"cell_type": "code", "metadata": {"tags": ["definitions"]}, "source": f"print({name!r})"}
         (tmp_path / f"notebooks/{name}.ipynb").write_text(json.dumps({"cells": [cell]}))
     loaded = run("import helpers\nhelpers.from_notebook(14)\nhelpers.from_notebook(15)", tmp_path)
     refreshed = run("import runpy\nrunpy.run_path('figures/refresh.py', run_name='__main__')", tmp_path)
-    assert loaded.stdout == "14_own\n" and "15_own.ipynb and 15_own_old.ipynb" in loaded.stderr
-    assert refreshed.stderr.startswith("15_own.ipynb and 15_own_old.ipynb")
+    assert loaded.stdout == "14_own\n" and "15_own.ipynb and 15_twin.ipynb" in loaded.stderr
+    assert refreshed.stderr.startswith("15_own.ipynb and 15_twin.ipynb")

@@ -1,15 +1,29 @@
 """A panel draws what its controls show, or says why it cannot; and the samples that it keeps stay right."""
 
+import sys
 from dataclasses import dataclass
 from unittest.mock import Mock
 
+import ipywidgets as widgets
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from notebook_tools import WIDGET
 from scipy import stats
 
 import helpers
-from helpers import HEALTH_SLIDERS, Choice, Panel, Poisson, Slider, Steady, cached_sample, health, health_sliders
+from helpers import (
+    HEALTH_SLIDERS,
+    Choice,
+    Panel,
+    Poisson,
+    Slider,
+    Steady,
+    affordable,
+    cached_sample,
+    health,
+    health_sliders,
+)
 
 
 @pytest.fixture
@@ -69,7 +83,45 @@ def test_typed_text_is_read_as_it_is_meant(typed, number, shown, panel, drawn):
 def test_other_text_is_refused_and_the_number_stays(typed, cause, panel, drawn):
     text_beside(panel, "c").value = typed
     assert cause in panel.message.value and "<i>" not in panel.message.value
-    assert len(drawn) == 1 and text_beside(panel, "c").value == "0.752697" and "image/png" in panel._still()
+    assert "c (€ a day)" in panel.message.value
+    assert len(drawn) == 1 and panel.boxes["c"].value == 0.752697 and "image/png" in panel._still()
+    text_beside(panel, "c").value = "0.752697"
+    assert panel.message.value == ""
+
+
+def test_refused_text_goes_at_the_next_drawing(panel):
+    text_beside(panel, "c").value = "x"
+    panel.sliders["u"].index += 1
+    assert (text_beside(panel, "c").value, panel.message.value) == ("0.752697", "")
+
+
+def test_reset_forgets_a_refused_stop(panel):
+    stops = panel.sliders["beta"].options
+    text_beside(panel, "beta").value = "0"
+    assert panel.message.value == "<b>β (per day) = 0: β must be a finite number &gt; 0, not 0.</b>"
+    panel.reset_button.click()
+    assert (panel.sliders["beta"].options, panel.message.value) == (stops, "")
+    assert text_beside(panel, "beta").value == "0.06"
+
+
+@pytest.mark.parametrize("colab", [False, True])
+def test_the_widget_holds_the_picture_only_where_the_saved_one_is_hidden(colab, panel, monkeypatch):
+    shown = []
+    monkeypatch.setattr(helpers, "display", lambda data, **_: shown.append(data))
+    monkeypatch.delenv("VSCODE_PID", raising=False)
+    monkeypatch.delattr(widgets.Widget, "_repr_mimebundle_")  # as in Colab's ipywidgets 7
+    if colab:
+        monkeypatch.setitem(sys.modules, "google.colab", Mock())
+    panel._ipython_display_()
+    assert shown[0][WIDGET]["model_id"] == (panel._controls if colab else panel).model_id
+    assert "image/png" in shown[1]
+
+
+def test_a_panel_takes_fewer_paths_or_refuses():
+    model = health(arrivals=Poisson(9 / 365), customers=10)  # 100 points a path
+    assert [affordable(model, 1000, most, fewest=100) for most in (1e6, 3e4, 1.1e4)] == [1000, 250, 100]
+    with pytest.raises(ValueError, match="about 100 points, and this panel allows 50"):
+        affordable(model, 1000, 5000, fewest=100)
 
 
 def test_a_yearly_rate_is_shown_as_one(panel):
@@ -125,7 +177,7 @@ def test_a_redraw_is_announced(panel):
 def test_a_panel_shows_a_sentence_and_recovers(panel):
     start = panel.image.value
     panel.sliders["beta"].value = 0.02
-    assert panel.message.value == "<b>alpha must be less than beta, but alpha = 0.03 and beta = 0.02.</b>"
+    assert panel.message.value == "<b>β (per day) = 0.02: α must be less than β, but α = 0.03 and β = 0.02.</b>"
     assert panel.image.layout.visibility == "hidden" and not plt.get_fignums()
     panel.sliders["beta"].value = 0.06
     assert (panel.message.value, panel.image.value, panel.image.layout.visibility) == ("", start, "visible")
