@@ -1,24 +1,33 @@
-"""Write hand-in/coursework.pdf and hand-in/coursework.zip. Neither needs a network.
+"""Write coursework.ipynb, coursework.pdf and coursework.zip in hand-in/. None needs a network.
 
-    python notebooks/hand_in.py --author "Your Name"    runs notebooks 1 to 6 afresh, and prints them
-    python notebooks/hand_in.py 6 13 --saved            prints those two as they were saved
+    python notebooks/hand_in.py --author "Your Name"    runs notebooks 1 to 6 afresh, and hands them in
+    python notebooks/hand_in.py 6 13 --saved            hands in those two as they were saved
 
-The notebooks' files are not changed, so save your edits first. The PDF leaves out folded code, cells tagged
-`interactive`, and paragraphs that begin "Try it." A cell that begins with a comment such as "# Figure: …" or
-"# Table: …" gives that caption to what it shows; in Markdown, write <!-- Table: … --> before the table.
+The notebooks' files are not changed, so save your edits first.
+
+coursework.ipynb is those notebooks as one, with helpers.py inside it. The zip holds the PDF, every numbered
+notebook, and the files that those use. Only the PDF and the zip need pandoc and Typst.
+
+The PDF leaves out folded code, paragraphs that begin "Try it.", and cells tagged `interactive`. It honours
+Jupyter Book's tags: remove-cell, remove-input and remove-output, and the same with hide-.
+A cell that begins with a comment such as "# Figure: …" or "# Table 4.2: …" gives that caption to what it
+shows; in Markdown, write <!-- Table: … --> before the table. You are told if a typed number is not the PDF's.
 A section whose heading begins "Appendix" moves to the end. A widget is printed as it first stands.
 Whatever cannot be printed is listed with its cell, and the exit status is then 1.
 
-The zip holds the PDF, every numbered notebook, and the files that those use.
+Cells tagged `health` are true of the health insurer alone. If you edit the parameters of notebooks 4 to 6,
+those cells are listed, and the first page carries a notice until you rewrite them and remove the tags.
 """
 
 import argparse
+import io
 import sys
 from importlib.util import find_spec
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 COURSEWORK = range(1, 7)
+TITLE = "Ruin with self-exciting claims"
 
 
 def read_options(arguments: list[str]) -> argparse.Namespace:
@@ -26,19 +35,31 @@ def read_options(arguments: list[str]) -> argparse.Namespace:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument(
-        "numbers", nargs="*", metavar="NUMBER", help="the notebooks to print (1 to 6 if none)"
+        "numbers", nargs="*", metavar="NUMBER", help="the notebooks to hand in (1 to 6 if none)"
     )
     parser.add_argument("--author", action="append", default=[], metavar="NAME", help="once for each author")
+    parser.add_argument("--title", default=TITLE, metavar="TEXT", help="(%(default)s, if none)")
+    parser.add_argument("--date", metavar="TEXT", help="(today's, if none)")
     parser.add_argument(
-        "--saved", action="store_true", help="print the saved outputs, without running anything"
+        "--cover", action="append", default=[], metavar="LINE", help="once for each: a school, a course, …"
+    )
+    parser.add_argument(
+        "--saved", action="store_true", help="use the saved outputs, without running anything"
     )
     parser.add_argument("--code", action="store_true", help="print all open code, whatever its tags")
     parser.add_argument(
         "--include", action="append", default=[], metavar="FILE", help="one more file for the zip"
     )
+    parser.add_argument(
+        "--check", action="store_true", help="write nothing, but compare a fresh run with the saved outputs"
+    )
     options = parser.parse_intermixed_args(arguments)
     if not all(name.strip() for name in options.author):
         parser.error("--author must be a name, not blank")
+    if not options.title.strip():
+        parser.error("--title must not be blank")
+    if options.check and options.saved:
+        parser.error("--check needs a fresh run, so it cannot go with --saved")
     return options
 
 
@@ -56,61 +77,100 @@ def tell(heading: str, lines: list[str]) -> None:
         print(heading, *dict.fromkeys(lines), sep="\n  ", file=sys.stderr)
 
 
-def main(arguments: list[str], root: Path = ROOT) -> None:
-    options = read_options(arguments)
-    for package in ("pypandoc", "typst"):
-        if not find_spec(package):
-            sys.exit(
-                f"The PDF needs {package}. Install it: {sys.executable} -m pip install pypandoc-binary typst"
-            )
-    # Imported only now, so that --help is quick and a missing package gets that sentence.
-    from helpers import find_notebooks
+def check(paths: list[Path]) -> None:
+    from report.check import differences
+
+    results, others = differences(paths)
+    tell("These differ, but are not held to be the same, since a time or a path may vary:", others)
+    tell("These tables or sentences differ from the saved ones:", results)
+    if results:
+        sys.exit(1)
+    print("The tables and the computed sentences are as they were saved.")
+
+
+def hand_in(options: argparse.Namespace, root: Path, files: dict[int, Path], numbers: list[int]) -> None:
+    from report import health, single
     from report.archive import Packing, included_file
-    from report.notebook import HandInError, Notebook, run
-    from report.pdf import Cover, check_authors, make_pdf
+    from report.cover import Cover
+    from report.kernel import run
+    from report.notebook import Notebook
+    from report.pandoc import pdf_needs
+    from report.writing import write
 
-    try:
-        files = find_notebooks(root / "notebooks")
-    except ValueError as error:
-        sys.exit(str(error))
-    numbers, folder = chosen(options.numbers, files), root / "hand-in"
-    try:
-        check_authors(options.author)
-        included = [included_file(name, root) for name in options.include]
-        notebooks = [Notebook.read(path) for path in files.values()]
-        printed = [notebook for notebook in notebooks if notebook.number in numbers]
-        for notebook in [] if options.saved else printed:
-            run(notebook)
-        packing = Packing(root, notebooks, included)
-        pdf = make_pdf(
-            printed, Cover(options.author, options.saved), files, set(packing.reasons), options.code
-        )
-        archive = packing.zipped(pdf, printed, options.author)
-        folder.mkdir(exist_ok=True)
-        (folder / "coursework.pdf").write_bytes(pdf)
-        (folder / "coursework.zip").write_bytes(archive)
-    except (HandInError, OSError) as error:
-        sys.exit(
-            f"{error}\nThe hand-in was not written"
-            + (": what is in hand-in/ is old." if folder.exists() else ".")
-        )
+    included = [included_file(name, root) for name in options.include]
+    notebooks = [Notebook.read(path) for path in files.values()]
+    printed = [notebook for notebook in notebooks if notebook.number in numbers]
+    notice = health.notice(printed)
+    cover = Cover(options.title, options.author, options.cover, options.date, options.saved, notice)
+    if not (lacking := pdf_needs()):
+        from report.pdf import check_cover, make_pdf
 
-    for line in packing.account():
+        check_cover(cover)
+    for notebook in [] if options.saved else printed:
+        run(notebook)
+    made = {"coursework.ipynb": single.joined(printed, cover, root)}
+    packing = Packing(root, notebooks, included)
+    if not lacking:
+        made["coursework.pdf"] = make_pdf(printed, cover, files, set(packing.reasons), options.code)
+        made["coursework.zip"] = packing.zipped(made["coursework.pdf"], printed, cover)
+    folder = root / "hand-in"
+    write(made, folder)
+
+    for line in [] if lacking else packing.account():
         print(line)
     if options.saved:
-        print("The notebooks are printed as they were saved, without a fresh run. The first page says so.")
+        print("The notebooks are handed in as they were saved, without a fresh run. The first page says so.")
     if not options.author:
         print('The first page has no name: add --author "Your Name".')
-    print(f"Wrote coursework.pdf and coursework.zip in {folder}.", flush=True)
-    tell("Look at these in the PDF:", [line for notebook in printed for line in notebook.remarks])
+    print(f"Wrote {', '.join(made)} in {folder}.", flush=True)
+    tell("coursework.ipynb cannot run alone:", list(single.needs(printed, files, root)))
+    tell("The parameters cells are not the same:", list(health.disagreements(printed)))
+    tell(
+        "The parameters have changed. Rewrite these cells, and then remove their tag `health`:",
+        [str(cell) for cell in health.to_rewrite(printed)],
+    )
+    if lacking:
+        is_old = any((folder / f"coursework.{suffix}").exists() for suffix in ("pdf", "zip"))
+        sys.exit(f"The PDF and the zip were not written{': those in hand-in/ are old' * is_old}. {lacking}")
+    tell("Look at these:", [line for notebook in notebooks for line in notebook.remarks])
     losses = [line for notebook in printed for line in notebook.losses]
     tell("The PDF is incomplete:", losses)
     if losses:
         sys.exit(1)
 
 
+def main(arguments: list[str], root: Path = ROOT) -> None:
+    options = read_options(arguments)
+    # The parts are imported late, so that --help is quick and a missing package gets a sentence.
+    if not all(
+        map(find_spec, ["numpy", "scipy", "matplotlib", "ipywidgets", "nbclient", "ipykernel", "bs4"])
+    ):
+        sys.exit(f"First install the project's packages: {sys.executable} -m pip install -r requirements.txt")
+    from helpers import find_notebooks
+    from report.notebook import HandInError
+
+    try:
+        files = find_notebooks(root / "notebooks")
+    except ValueError as error:
+        sys.exit(str(error))
+    numbers = chosen(options.numbers, files)
+    for copy in sorted(set(root.glob("notebooks/[0-9][0-9]_*.ipynb")) - set(files.values())):
+        original = files.get(int(copy.name[:2]))
+        print(f"Passed over {copy.name}, as a copy{f' of {original.name}' if original else ''}.")
+    try:
+        if options.check:
+            check([files[number] for number in numbers])
+        else:
+            hand_in(options, root, files, numbers)
+    except (HandInError, OSError) as error:
+        old = ": what is in hand-in/ is old" * any(root.glob("hand-in/coursework.*"))
+        sys.exit(str(error) if options.check else f"{error}\nThe hand-in was not written{old}.")
+
+
 if __name__ == "__main__":
     sys.path[:0] = [str(ROOT / "notebooks"), str(ROOT)]
+    if isinstance(sys.stdout, io.TextIOWrapper):  # on Windows, a pipe has no α
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         main(sys.argv[1:])
     except KeyboardInterrupt:

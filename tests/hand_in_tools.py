@@ -2,20 +2,25 @@
 
 import io
 import shutil
+import signal
 import sys
 import unicodedata
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from functools import cached_property
+from pathlib import Path
 from zipfile import ZipFile
 
 import nbformat
 import pypdf
+import pytest
 from nbformat import v4
 from notebook_tools import ROOT
 from PIL import Image
 
 sys.path.append(str(ROOT / "notebooks"))
 import hand_in  # noqa: E402
+from report.kernel import run  # noqa: E402
+from report.notebook import Notebook  # noqa: E402
 
 text_cell = v4.new_markdown_cell
 
@@ -53,18 +58,48 @@ def squeezed(text):
     return "".join(unicodedata.normalize("NFKC", text).replace("\u200b", "").split())
 
 
+@contextmanager
+def within(seconds):
+    """Fail a test that waits too long, so that it cannot hang the suite. Windows has no such alarm."""
+    if not hasattr(signal, "SIGALRM"):
+        yield
+        return
+    before = signal.signal(signal.SIGALRM, lambda *_: pytest.fail(f"No end after {seconds} s."))
+    signal.alarm(seconds)
+    try:
+        yield
+    finally:
+        signal.alarm(0)
+        signal.signal(signal.SIGALRM, before)
+
+
+def run_alone(made, folder, last_code="", seconds=300):
+    """Run All of coursework.ipynb in an empty folder, then `last_code`. Returns the notebook before and after."""
+    path = Path(shutil.copy(made.folder / "coursework.ipynb", folder))
+    saved, fresh = Notebook.read(path), Notebook.read(path)
+    fresh.content.cells.append(v4.new_code_cell(last_code))
+    with within(seconds), redirect_stdout(io.StringIO()):
+        run(fresh)
+    assert list(folder.iterdir()) == [path]
+    return saved, fresh
+
+
 class HandIn:
     """Runs hand_in.py in this process, since importing Jupyter takes longer than printing a chapter."""
 
     def __init__(self, root, *arguments):
         self.folder, self.exit = root / "hand-in", None
         self.lowest = {}  # by page, in mm from its foot
-        with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+        with within(300), redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
             try:
                 hand_in.main(list(arguments), root)
             except SystemExit as stop:
                 self.exit = stop.code
         self.out, self.err = out.getvalue(), err.getvalue()
+
+    @cached_property
+    def single(self):
+        return nbformat.read(self.folder / "coursework.ipynb", as_version=4)
 
     @cached_property
     def pdf(self):

@@ -4,12 +4,17 @@ import re
 import shutil
 
 import pytest
-from hand_in_tools import HandIn, project, squeezed
-from notebook_tools import NOTEBOOKS, ROOT, cells
+from hand_in_tools import HandIn, project, run_alone, squeezed
+from notebook_tools import NOTEBOOK, ROOT, WIDGET, cells
+from report.cells import NO_CELL, NO_INPUT, NO_OUTPUT
+from report.check import shown
 
 
 def copy_project(folder):
     shutil.copytree(ROOT / "notebooks", folder / "notebooks", ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    for copy in folder.glob("notebooks/*.ipynb"):
+        if copy.name not in [path.name for path in NOTEBOOK.values()]:
+            copy.unlink()
     return project(folder, {})
 
 
@@ -20,13 +25,13 @@ def made(tmp_path_factory):
     return made
 
 
-def coursework(kind):
-    every = (cell for path in NOTEBOOKS[:6] for cell in cells(path, kind))
-    return [cell for cell in every if "interactive" not in cell["metadata"].get("tags", [])]
+def coursework(kind, without=NO_CELL):
+    every = (cell for number in range(1, 7) for cell in cells(NOTEBOOK[number], kind))
+    return [cell for cell in every if not without & set(cell["metadata"].get("tags", []))]
 
 
 def saved_outputs(kind):
-    outputs = (output["data"] for cell in coursework("code") for output in cell["outputs"])
+    outputs = (output["data"] for cell in coursework("code", NO_OUTPUT) for output in cell["outputs"])
     return ["".join(data[kind]) for data in outputs if kind in data]
 
 
@@ -43,37 +48,36 @@ def test_the_first_page_has_the_answer_and_all_the_contents(made):
     assert next(iter(made.parts.values())) == 1
 
 
-def test_the_parts_are_in_order_and_the_text_is_at_most_32_pages(made):
-    titles = [title.split(".")[0] for title in made.parts]
-    assert titles[:8] == [*"123456", "Conclusions", "References"]
-    assert titles[8:] == [f"Appendix {chr(ord('A') + k)}" for k in range(len(titles) - 8)]
-    assert list(made.parts.values())[8] <= 32
+def test_the_parts_are_in_order_within_16_pages(made):
+    assert [title.split(".")[0] for title in made.parts] == [*"123456", "Conclusions", "References"]
+    assert len(made.pages) <= 16
 
 
-def test_no_page_is_a_third_empty_except_at_the_end_of_a_chapter(made):
-    starts = [page for title, page in made.parts.items() if re.match(r"\d|Conclusions|Appendix A", title)]
-    full_pages = set(range(len(made.pages) - 1)) - {start - 1 for start in starts}
-    assert [k + 1 for k in full_pages if made.lowest[k] > 20 + 257 / 3] == []  # the margin, and a third of the text
+def test_the_first_page_is_half_full_and_no_other_but_the_last_is_a_quarter_empty(made):
+    empty = [(made.lowest[k] - 20) / 257 for k in range(len(made.pages) - 1)]  # the margin, and the text, in mm
+    assert empty[0] < 1 / 2 and max(empty[1:]) < 1 / 4, empty
 
 
-def test_every_figure_and_table_is_there_with_a_number_and_a_caption(made):
+def test_every_figure_and_table_is_there_with_a_caption_and_is_cited_by_its_number(made):
     markdown = "\n".join(saved_outputs("text/markdown") + ["".join(c["source"]) for c in coursework("markdown")])
+    prose = re.sub(r"<!--.*?-->", "", markdown, flags=re.DOTALL)
     tables = len(re.findall(r"^\|[ :|-]+\|$", markdown, re.MULTILINE))
     assert len(made.image_sizes) == len(saved_outputs("image/png")) > 0
     for word, count in [("Figure", len(saved_outputs("image/png"))), ("Table", tables)]:
         numbers = re.findall(rf"^{word}\s(\w\.\d+)\. +[^a-z\s]", made.text, re.MULTILINE)
         assert len(set(numbers)) == len(numbers) == count
+        assert [x for x in numbers if not re.search(rf"{word}s?\s(\S+\s(and|to)\s)?{x}", prose)] == []
 
 
-def test_open_code_is_printed_in_whole_lines_and_folded_code_is_not(made):
-    printed = {squeezed(line) for line in made.text.splitlines()}
-    for cell in coursework("code"):
-        source = "".join(cell["source"])
-        if cell["metadata"].get("jupyter", {}).get("source_hidden") and not source.startswith("# Appendix:"):
-            assert squeezed(cell["source"][0]) not in printed
-        elif not source.startswith("# Appendix:") or "def pool_weights" in source:
-            code = re.sub(r"\A# (Figure|Table|Panel):.*\n(#.*\n)*", "", source)
-            assert {squeezed(line) for line in code.splitlines()} - printed - {""} == set()
+def test_the_code_that_is_printed_is_the_open_and_untagged_code_in_at_most_60_whole_lines(made):
+    printed, lines = {squeezed(line) for line in made.text.splitlines()}, []
+    for cell in coursework("code", without=set()):
+        code = re.sub(r"\A# (Figure|Table|Panel)[ \d.]*:.*\n(#.*\n)*", "", "".join(cell["source"])).splitlines()
+        if cell in coursework("code", NO_INPUT) and not cell["metadata"].get("jupyter", {}).get("source_hidden"):
+            lines += filter(None, map(squeezed, code))
+        else:
+            assert squeezed(max(code, key=len)) not in printed
+    assert 0 < len(lines) <= 60 and set(lines) <= printed
 
 
 def test_equations_keep_their_numbers(made):
@@ -86,7 +90,7 @@ def test_links_lead_into_the_file_or_to_the_web(made):
     links = [note.get_object() for page in made.pdf.pages[1:] for note in page.get("/Annots", [])]
     addresses = [link["/A"]["/URI"] for link in links if "/URI" in link.get("/A", {})]
     assert all(address.startswith("https://") for address in addresses)
-    assert len(links) - len(addresses) >= 20
+    assert len(links) - len(addresses) >= 5
 
 
 def test_the_zip_holds_all_of_the_notebooks_folder_and_calls_none_of_it_the_students(made):
@@ -96,9 +100,31 @@ def test_the_zip_holds_all_of_the_notebooks_folder_and_calls_none_of_it_the_stud
     assert "zip:" not in made.out and "Left out" not in made.out
 
 
+def test_the_graders_check_covers_every_result():
+    """It holds only Markdown to be the same, so no notebook may show a result in another kind of text."""
+    outputs = [output for path in NOTEBOOK.values() for cell in cells(path, "code") for output in cell["outputs"]]
+    kinds = [output.get("data", {}).keys() - {"text/plain"} for output in outputs]
+    assert all(kind and kind <= {"text/markdown", "image/png", WIDGET} for kind in kinds)
+
+
+@pytest.mark.slow
+def test_the_one_notebook_gives_the_same_results_alone_and_its_panels_keep_their_models(made, tmp_path):
+    """After the last chapter, each panel draws again the very picture that it drew in its own."""
+    redraw = """
+import gc, helpers
+panels = [x for x in gc.get_objects() if type(x) is helpers.Panel]
+print([panel._picture() == bytes(panel.image.value) for panel in panels])"""
+    saved, fresh = run_alone(made, tmp_path, redraw, seconds=1200)
+    assert [shown(cell) for cell in fresh.cells[:-1]] == [shown(cell) for cell in saved.cells]
+    panels = sum(WIDGET in output["data"] for cell in coursework("code", set()) for output in cell["outputs"])
+    assert panels >= 3 and shown(fresh.cells[-1])[1] == [str([True] * panels)]
+
+
+@pytest.mark.slow
 def test_the_further_studies_can_be_printed(tmp_path):
     made = HandIn(copy_project(tmp_path), "07", *map(str, range(8, 14)), "--saved")
     assert made.exit is None
-    assert [line for line in made.err.splitlines()[1:] if "has no caption for" not in line] == []
-    assert [title.split(".")[0] for title in made.parts][:8] == [*map(str, range(7, 14)), "Appendix A"]
+    remarks = made.err.partition("Look at these:\n")[2].splitlines()
+    assert [line for line in remarks if "has no caption for" not in line] == []
+    assert [title.split(".")[0] for title in made.parts][:7] == [*map(str, range(7, 14))]
     assert "Abstract" not in made.pdf.pages[0].extract_text()

@@ -66,7 +66,7 @@ def made(tmp_path_factory):
     files = {"my photo.jpg": image_bytes((200, 99), "jpeg"), "../above.webp": image_bytes((90, 90), "webp")}
     root = project(tmp_path_factory.mktemp("student"), {"01_mine.ipynb": cells} | files)
     made = HandIn(root, "1", "--saved", "--author", NAME, "--author", "Zoë \\")
-    assert made.exit is None and len(made.err.splitlines()) == 2  # the remark on captions, under its heading
+    assert made.exit is None and len(made.err.splitlines()) == 4  # the images' files, and captions, under headings
     return made
 
 
@@ -98,6 +98,15 @@ def test_the_student_is_told_once_which_cells_need_a_caption(made):
 def test_lines_are_kept_apart_and_a_long_one_is_not_cut(made):
     assert {"one", "two", 'a="$$"', 'b="$$"'} <= {squeezed(line) for line in made.text.splitlines()}
     assert "x" * 150 + "end" in squeezed(made.text).replace("↪", "")
+
+
+def test_an_inequality_is_not_taken_for_a_tag(tmp_path):
+    typed = ["If u<c and c>0 then", "if a<b and b>0", "for t<s or s>T", "x<y>z"]
+    cells = [*map(text_cell, typed), text_cell("<div>while u<c go</div>"), code_cell("", {"text/html": "m<n, n>1"})]
+    cells += [text_cell('<p align=center><b>real</b> <font color=red>tags<br/><i title="a>b";>too</i><td nowrap>')]
+    made = HandIn(project(tmp_path, {"01_a.ipynb": cells}), "1", "--saved")
+    assert made.exit is None and made.says(" ".join(typed) + " while u<c go m<n, n>1 real tags too")
+    assert re.findall(r"cell (\d).*takes it for HTML", made.err) == list("123456")
 
 
 def typst_of(tex):
@@ -168,6 +177,7 @@ LOST = [
     (text_cell("|1234.5678" * 30 + "|\n" + "|-" * 30 + "|"), "a table or a formula is so wide"),
     (code_cell("slider", {WIDGET: {}, "text/plain": "IntSlider"}), "a widget"),
     (code_cell("# Figure: both.", {"image/png": PNG}, {WIDGET: {}, "text/plain": "interactive(…)"}), "a widget"),
+    (code_cell("# Figure: too.", {"image/png": PNG}, {WIDGET: {}, "text/plain": "HTML(value='a b')"}), "a widget"),
     (code_cell("chart", {"application/vnd.plotly.v1+json": {}}), "an output of type application/vnd.plotly"),
     (code_cell("panel", {"text/plain": "No picture for α = 1"}), "its panel was saved without a picture"),
     (new_code_cell("cleared"), "it was saved without being run"),

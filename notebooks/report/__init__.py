@@ -2,7 +2,12 @@
 
 | file          | its job                                                                 |
 |:--------------|:------------------------------------------------------------------------|
-| notebook.py   | reads a notebook, runs it afresh, and names its cells in messages       |
+| notebook.py   | reads a notebook, and names its cells in messages                       |
+| kernel.py     | runs it afresh                                                          |
+| check.py      | compares a fresh run with the saved outputs, for the grader             |
+| health.py     | finds the prose that an edit of the parameters has made false           |
+| cover.py      | holds the title, the authors and the date                               |
+| single.py     | joins the notebooks into one, with preamble.py as its first code        |
 | pandoc.py     | has pandoc, through pandoc.lua, read the Markdown and the TeX           |
 | markup.py     | renders Markdown as HTML, and finds the formulas, by JupyterLab's rules |
 | cells.py      | chooses what each cell prints                                           |
@@ -19,4 +24,5 @@
 | gaps.py       | keeps a figure from leaving the foot of a page empty                    |
 | pdf.py        | compiles the pages, whose look is in layout.typ                         |
 | archive.py    | packs the zip, with for_the_grader.md as its README                     |
+| writing.py    | puts the files in place, whole or not at all                            |
 """

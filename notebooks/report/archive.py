@@ -4,19 +4,22 @@ import io
 import os
 import re
 import shlex
+import stat
+import time
 import tokenize
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from fnmatch import fnmatch
 from pathlib import Path
 from urllib.parse import unquote
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import nbformat
 
+from .cover import Cover
 from .notebook import HandInError, Notebook
-from .references import in_words, notebooks_in_words
-from .widgets import excuse_from_comparison
+from .references import notebooks_in_words
 
 DATA = ["README.md", "GPL-2.txt", "LGPL-2.txt", "cgd_infections.csv", "danish_fire.csv", "readmissions.csv"]
 ALWAYS_PACKED = ["helpers.py", "requirements.txt", "notebooks/hand_in.py", "notebooks/claims_reader/*.py"]
@@ -66,12 +69,12 @@ def names_in_code(code: str) -> Iterator[str]:
             yield from (f"{up}{name}{end}" for up in ("", "../") for end in (".py", "/__init__.py"))
 
 
-def names_in(notebook: Notebook) -> Iterator[str]:
+def names_in(notebook: Notebook, links: re.Pattern[str]) -> Iterator[str]:
     for cell in notebook.content.cells:
         if cell.cell_type == "code":
             yield from names_in_code(cell.source)
         elif cell.cell_type == "markdown":
-            yield from (unquote("".join(link)).partition("#")[0] for link in LINKED.findall(cell.source))
+            yield from (unquote("".join(link)).partition("#")[0] for link in links.findall(cell.source))
 
 
 def existing(names: Iterable[str], folder: Path) -> set[Path]:
@@ -80,15 +83,33 @@ def existing(names: Iterable[str], folder: Path) -> set[Path]:
     return {Path(path) for path in paths if os.path.isfile(path)}
 
 
-def needed_by(notebook: Notebook, candidates: set[Path]) -> set[Path]:
+def as_listed(paths: set[Path], candidates: set[Path], notebook: Notebook) -> set[Path]:
+    """macOS and Windows open data/x.csv when asked for Data/x.csv. The zip needs the file's own name."""
+
+    def folded(path: Path) -> str:
+        return unicodedata.normalize("NFC", str(path)).casefold()
+
+    listed, found = {folded(path): path for path in candidates}, paths & candidates
+    for path in sorted(paths - candidates):
+        if (twin := listed.get(folded(path))) and path.exists() and path.samefile(twin):
+            typed, real = (os.path.relpath(x, notebook.path.parent) for x in (path, twin))
+            notebook.remarks.append(f"{notebook.path.name} asks for {typed}. On Linux, that must be {real}.")
+            path = twin
+        found.add(path)
+    return found
+
+
+def needed_by(notebook: Notebook, candidates: set[Path], links: re.Pattern[str] = LINKED) -> set[Path]:
     """The files that a notebook was seen to open, or that it names, itself or in a module that it imports."""
     folder = notebook.path.parent
-    needed = existing(names_in(notebook), folder) | (candidates & notebook.opened)
+    needed = as_listed(existing(names_in(notebook, links), folder), candidates, notebook)
+    needed |= as_listed(notebook.opened, candidates, notebook) & candidates
     unread = [path for path in needed & candidates if path.suffix == ".py" and path.name != "helpers.py"]
     while unread:
         module = unread.pop()
         names = list(names_in_code(module.read_text(encoding="utf-8", errors="replace")))
-        more = (existing(names, folder) | existing(names, module.parent)) & candidates
+        more = existing(names, folder) | existing(names, module.parent)
+        more = as_listed(more, candidates, notebook) & candidates
         unread += [path for path in more - needed if path.suffix == ".py" and path.name != "helpers.py"]
         needed |= more
     return needed
@@ -132,31 +153,26 @@ class Packing:
             yield "Left out of the zip, though a notebook names them (move any that it needs to notebooks/):"
             yield from (f"  {path} (in {name})" for path, name in self.outside.items())
 
-    def readme(self, printed: list[Notebook], authors: list[str]) -> str:
-        files = [shlex.quote(self.name(notebook.path)) for notebook in printed]
-        names = re.sub(r"[\\`*_\[\]<>#$&]", r"\\\g<0>", in_words(authors))
+    def readme(self, printed: list[Notebook], cover: Cover) -> str:
         template = Path(__file__).with_name("for_the_grader.md").read_text(encoding="utf-8")
         return template.format(
-            authors=f"By {names}\n\n" if authors else "",
+            cover=cover.markdown(),
             printed=notebooks_in_words([notebook.number for notebook in printed]),
-            first=files[0],
-            files=" ".join(files),
+            first=shlex.quote(self.name(printed[0].path)),
+            numbers=" ".join(str(notebook.number) for notebook in printed),
         )
 
-    def zipped(self, pdf: bytes, printed: list[Notebook], authors: list[str]) -> bytes:
+    def zipped(self, pdf: bytes, printed: list[Notebook], cover: Cover) -> bytes:
         """The printed notebooks go in with the outputs that the PDF shows."""
-        for cell in (cell for notebook in printed for cell in notebook.cells):
-            excuse_from_comparison(cell)
-        written = {
-            self.name(notebook.path): nbformat.writes(notebook.content).encode() for notebook in printed
-        }
-        written |= {"coursework.pdf": pdf, "README.md": self.readme(printed, authors).encode()}
+        files = {"coursework.pdf": pdf, "README.md": self.readme(printed, cover).encode()}
+        files |= {self.name(x.path): nbformat.writes(x.content).encode() for x in printed}
+        files |= {self.name(x): x.read_bytes() for x in sorted(self.reasons) if self.name(x) not in files}
         archive = io.BytesIO()
-        with ZipFile(archive, "w", ZIP_DEFLATED, strict_timestamps=False) as packed:
-            for name, data in written.items():
-                packed.writestr(f"coursework/{name}", data)
-            for path in sorted(path for path in self.reasons if self.name(path) not in written):
-                packed.write(path, f"coursework/{self.name(path)}")
+        with ZipFile(archive, "w") as packed:
+            for name, data in files.items():
+                entry = ZipInfo(f"coursework/{name}", time.localtime()[:6])
+                entry.external_attr = (stat.S_IFREG | 0o644) << 16  # anyone may read it
+                packed.writestr(entry, data, ZIP_DEFLATED)
         return archive.getvalue()
 
 

@@ -9,9 +9,9 @@ from typing import Any
 from bs4 import Tag
 
 from .captions import attach_captions, split_captions
-from .markup import markdown_to_html, new_tag, parse, texts
+from .markup import markdown_to_html, new_tag, parse, texts, with_false_tags_as_text
 from .notebook import Cell, HandInError, Notebook
-from .widgets import with_widgets_opened
+from .widgets import are_controls, with_widgets_opened
 
 PICTURES = ["image/svg+xml", "image/png", "image/jpeg", "image/gif", "image/webp", "image/bmp"]
 PREFERRED = ["text/html", "text/markdown", "text/latex", *PICTURES, "text/plain"]  # JupyterLab's order
@@ -28,7 +28,7 @@ class Block:
 
     cell: Cell
     tag: Tag
-    role: str = "text"  # or "abstract", "notice", or "appendix code" for a folded `# Appendix:` cell
+    role: str = "text"  # or "abstract", or "appendix code" for a folded `# Appendix:` cell
 
 
 def listing(text: str, kind: str) -> str:
@@ -59,10 +59,9 @@ def rich_output(cell: Cell, output: Any) -> tuple[str, str]:
         del data["text/html"]  # the picture is the same thing, standing still
     kind = next((kind for kind in PREFERRED if kind in data), None)
     if kind in (None, "text/plain") and (others := sorted(data.keys() - PREFERRED)):
-        is_panel = any("image/png" in other.get("data", {}) for other in cell.content.outputs)
         if "widget" not in others[0]:
             cell.lose(f"an output of type {others[0]} cannot be printed.")
-        elif not is_panel or data.get("text/plain", "").startswith(("interactive(", "Output(")):
+        elif not are_controls(output):
             cell.lose("a widget cannot be printed. Tag the cell `interactive` to leave it out.")
         return "html", ""
     if kind == "text/markdown":
@@ -79,13 +78,18 @@ def rich_output(cell: Cell, output: Any) -> tuple[str, str]:
     return "html", listing(as_on_a_terminal(data.get("text/plain", "")), "output")
 
 
+def checked_outputs(cell: Cell) -> list[Any]:
+    """With its widgets opened. An error stops the hand-in, unless the cell is tagged as expecting one."""
+    opened = list(with_widgets_opened(cell, cell.content.outputs))
+    for error in (x for x in opened if x["output_type"] == "error" and "raises-exception" not in cell.tags):
+        raise HandInError(f"{cell} was saved with an error, {error['ename']}: {error['evalue']}")
+    return opened
+
+
 def outputs(cell: Cell) -> Iterator[tuple[str, str]]:
-    for output in joined_streams(list(with_widgets_opened(cell, cell.content.outputs))):
+    for output in joined_streams(checked_outputs(cell)):
         if output["output_type"] == "error":
-            error = f"{output['ename']}: {output['evalue']}"
-            if "raises-exception" not in cell.tags:
-                raise HandInError(f"{cell} was saved with an error, {error}")
-            yield "html", listing(error, "output")
+            yield "html", listing(f"{output['ename']}: {output['evalue']}", "output")
         elif output["output_type"] == "stream":
             if output["name"] == "stderr":
                 cell.remark("it wrote a warning or its progress, which is printed.")
@@ -135,17 +139,19 @@ def is_for_the_screen(paragraph: Tag) -> bool:
 
 
 def cell_blocks(cell: Cell, pages: list[str], all_code: bool) -> Iterator[Block]:
-    trees = [parse(page) for page in pages]
+    trees = [parse(with_false_tags_as_text(page, cell)) for page in pages]
     is_code = cell.content.cell_type == "code"
     captions, code = split_captions(cell.content.source) if is_code else ({}, "")
     if not attach_captions(trees, captions):
         code = cell.content.source  # the comment describes nothing that is shown, so it stays a comment
+        if not cell.has_tag(NO_OUTPUT):
+            cell.remark("it has a caption, but shows no such figure or table.")
     if is_code and (all_code or not cell.has_tag(NO_INPUT)):
         if not is_folded(cell) and code.strip():
             yield Block(cell, new_tag("pre", code, lang="python"))
         elif code.startswith("# Appendix:"):
             yield Block(cell, new_tag("pre", code, lang="python"), "appendix code")
-    role = next((tag for tag in ("abstract", "notice") if tag in cell.tags), "text")
+    role = "abstract" if "abstract" in cell.tags else "text"
     for tag in (tag for tree in trees for tag in paragraphs(tree)):
         if any(re.search(r"\$\$|\\begin\{", text) for text in texts(tag)):
             cell.lose("a formula is not closed, or has a blank line in it, so it is printed as it was typed.")

@@ -63,19 +63,19 @@
   grid(columns: halves.map(_ => 1fr), gutter: 8mm, ..halves.map(half => half.map(entry).join()))
 }
 
-#let first-page(title, authors, date, abstract, notice, small-print) = {
+#let first-page(title, authors, lines, abstract, notice, small-print) = {
   v(4mm)
   align(center, {
     block(below: 7mm, text(22pt, strong(title)))
     if authors != () { block(below: 4mm, text(13pt, authors.map(box).join([, ], last: [ and ]))) }
-    date
+    lines.join(linebreak())
   })
   pad(x: 10mm, top: 3mm, {
     if abstract != none {
       align(center, strong[Abstract])
       abstract
     }
-    if notice != [] { block(stroke: 0.6pt, inset: 7pt, width: 100%, notice) }
+    if notice != [] { block(stroke: 0.6pt, inset: 7pt, width: 100%, strong(notice)) }
   })
   contents
   block(above: 1.8em, text(9pt, small-print))

@@ -13,6 +13,7 @@ from typing import Any
 from bs4 import BeautifulSoup, NavigableString, Tag
 from soupsieve import SelectorSyntaxError
 
+from .notebook import Cell
 from .pandoc import to_html
 
 FENCED = r"^[ \t>]*(?P<fence>`{3,}(?=[^`\n]*$)|~{3,})(?s:.*?)(?:^[ \t>]*(?P=fence)[`~]*[ \t]*$|\Z)"
@@ -30,6 +31,17 @@ BEFORE_TABLE = re.compile(rf"{FENCED}|(?P<text>^ {{0,3}}\S.*\n)(?=.*\|.*\n{TABLE
 
 # HTML lets these tags go unclosed: one of them ends at the next, unless a new row, table or list has begun.
 UNCLOSED = {("td", "th"): ["tr"], ("tr",): ["table"], ("li",): ["ul", "ol"], ("dt", "dd"): ["dl"]}
+
+# What follows a < may be a tag, or an inequality, as in "if u<c and c>0".
+OPENING = re.compile(
+    rf"{COMMENT}|(?is:<(script|style)\b.*?</\1>)"
+    r"""|<(?P<name>[A-Za-z][\w:-]*)(?P<rest>(?:(?P<quoted>=\s*(?:"[^"]*"|'[^']*'))|[^<>])*>?)"""
+)
+ATTRIBUTES = re.compile(r"(?:\s+[\w-]+=[^\s>]+)*\s*/?>")
+LONG_NAMES = re.compile(  # those that go unclosed, or have attributes with no value
+    r"(?i)br|hr|wbr|img|input|meta|link|col|source|embed|table|t(?:[dhr]|head|body|foot)|[oud]l|li|d[dt]|h[1-6]"
+    r"|div|span|font|center|em|strong|small|big|su[bp]|code|pre|blockquote|details|video|audio|iframe|html|body"
+)
 
 FROM_A_SHEET = re.compile(r"(?<![\w-])(?:color|background(?:-color|-image)?|font-weight|font-style)\s*:[^;]*")
 ALERTS = {"info": "#d9edf7", "success": "#dff0d8", "warning": "#fcf0d8", "danger": "#f2dede"}  # their boxes
@@ -140,6 +152,20 @@ def mark_formulas(node: NavigableString) -> None:
         position = end
     if parts:
         node.replace_with(*parts, text[position:])
+
+
+def with_false_tags_as_text(page: str, cell: Cell) -> str:
+    def written(found: re.Match[str]) -> str:
+        name = found["name"]
+        if not name or found["quoted"] or LONG_NAMES.fullmatch(name):
+            return found[0]
+        is_element = name.lower() in set("abipqsu") or f"</{name.lower()}" in page.lower()
+        if is_element and ATTRIBUTES.fullmatch(found["rest"]):
+            return found[0]
+        cell.remark(f"“{found[0][:40]}” is printed, but JupyterLab takes it for HTML. Put a space after <.")
+        return "&lt;" + found[0][1:]
+
+    return OPENING.sub(written, page)
 
 
 def parse(page: str) -> Tag:

@@ -1,26 +1,10 @@
-"""A notebook in memory: reading it, running it afresh, and naming its cells in messages."""
+"""A notebook in memory: reading it, and naming its cells in messages."""
 
-import json
-import sys
-import time
 from dataclasses import dataclass, field
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, DeadKernelError
-
-# Run in the kernel before the first cell. It lists the files that are opened, so that the zip can hold them.
-WATCH_FILES = """
-import json, os, sys
-log = open(LOG, "w", buffering=1)
-def watch(event, arguments):
-    if event == "open" and isinstance(arguments[0], (str, os.PathLike)) and not arguments[2] & os.O_WRONLY:
-        log.write(json.dumps(os.path.abspath(arguments[0])) + "\\n")
-sys.addaudithook(watch)
-"""
 
 
 class HandInError(Exception):
@@ -89,46 +73,3 @@ class Cell:
 
     def remark(self, what: str) -> None:
         self.notebook.remarks.append(f"{self}: {what}")
-
-
-def run(notebook: Notebook) -> None:
-    """Replace the outputs in memory by those of a new kernel. The file is not touched."""
-    began, cells, name = time.perf_counter(), notebook.cells, notebook.path.name
-    current: Cell | str = name
-
-    def show_progress(cell_index: int, **_: Any) -> None:
-        nonlocal current
-        current = cells[cell_index]
-        if sys.stdout.isatty():
-            print(f"\rRunning {name}: cell {cell_index + 1} of {len(cells)}", end="", flush=True)
-
-    for cell in cells:
-        if cell.content.cell_type == "code":
-            cell.content.outputs = []  # an emptied cell is not run, and would keep its own
-    notebook.content.metadata.pop("widgets", None)
-    print(f"Running {name}: ", end="", flush=True)
-    with TemporaryDirectory() as scratch:
-        log = Path(scratch, "opened")
-        watch = f"exec({WATCH_FILES!r}, {{'LOG': {str(log)!r}}})"
-        client = NotebookClient(
-            notebook.content,
-            kernel_name="python3",
-            extra_arguments=[f"--IPKernelApp.code_to_run={watch}", "--IPKernelApp.log_level=CRITICAL"],
-            record_timing=False,
-            skip_cells_with_tag="",  # JupyterLab skips none
-            on_cell_execute=show_progress,
-        )
-        try:
-            client.execute(cwd=str(notebook.path.parent))
-        except CellExecutionError as error:
-            print("stopped.")
-            raise HandInError(f"{current} raised {error.ename}: {error.evalue}") from error
-        except (DeadKernelError, AssertionError) as error:  # the second is how nbclient ends after Ctrl-C
-            print("stopped.")
-            raise HandInError(f"The kernel was interrupted, or died, in {current}.") from error
-        except Exception as error:  # no kernel, or a fault of nbclient's own
-            print("stopped.")
-            raise HandInError(f"{current} could not be run: {type(error).__name__}: {error}") from error
-        notebook.opened = {Path(json.loads(line)) for line in log.read_text().splitlines()}
-    notebook.widgets = widget_models(notebook.content.metadata.pop("widgets", {}))  # too bulky for the zip
-    print(f"{', ' * sys.stdout.isatty()}done in {time.perf_counter() - began:.0f} s.")

@@ -4,14 +4,13 @@ import json
 import re
 import shutil
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import typst
 
 from .cells import Block
+from .cover import Cover
 from .fonts import fonts_for
 from .formulas import Formula, read_formulas
 from .gaps import Fits, next_fits
@@ -20,14 +19,6 @@ from .outline import Outline, outline_of, rank
 from .quoting import array, prose, string
 from .references import References, in_words, notebooks_in_words
 from .typeset import Typesetter
-
-TITLE = "Ruin with self-exciting claims"
-
-
-@dataclass
-class Cover:
-    authors: list[str]
-    saved: bool  # whether the outputs are as they were saved
 
 
 def small_print(printed: list[int], files: dict[int, Path], saved: bool) -> str:
@@ -49,18 +40,13 @@ def front_matter(
     outline: Outline, abstract: list[str], cover: Cover, files: dict[int, Path]
 ) -> Iterator[str]:
     """The first page."""
-    today = date.today()
-    yield f"#show: report.with({string(TITLE)}, {array([string(name) for name in cover.authors])})"
-    yield f"#first-page({string(TITLE)}, {array([f'[{prose(name)}]' for name in cover.authors])},"
-    yield string(f"{today.day} {today:%B %Y}") + (f", [{''.join(abstract)}]," if abstract else ", none,")
-    edited = sorted({block.cell.notebook.number for block in outline.blocks if block.role == "notice"})
-    chapters = f"Chapter{'s' * (len(edited) > 1)} {in_words([str(number) for number in edited])}"
-    notice = f"#strong[{prose('The parameters are not those of the health insurer')}];" + prose(
-        f" in {chapters}. The figures, the tables and the computed sentences there follow the new values,"
-        " but the rest of the text was written for the health insurer."
-    )
+    title = string(cover.title)
+    authors, lines = (array([f"[{prose(x)}]" for x in xs]) for xs in (cover.authors, cover.lines_and_date))
+    yield f"#show: report.with({title}, {array([string(name) for name in cover.authors])})"
+    yield f"#first-page([{prose(cover.title)}], {authors}, {lines},"
+    yield f"[{''.join(abstract)}]," if abstract else "none,"
     printed = [part.notebook.number for part in outline.parts if part.kind == "chapter"]
-    yield f"[{notice if edited else ''}], [{prose(small_print(printed, files, cover.saved))}])"
+    yield f"[{prose(cover.notice)}], [{prose(small_print(printed, files, cover.saved))}])"
 
 
 def leads_on(pair: list[Block]) -> bool:
@@ -119,18 +105,19 @@ def characters_of(block: Block, formulas: dict[int, Formula]) -> set[str]:
     )
 
 
-def check_authors(authors: list[str]) -> None:
-    """Refuse a name that would be printed as empty boxes."""
-    if "".join(authors).isascii():
-        return
-    with TemporaryDirectory() as scratch:
-        _, missing = fonts_for("".join(authors), Path(scratch, "fonts"))
-    if missing:
-        raise HandInError(
-            f"--author: no font on this computer has {listed(missing)}. Install a font for that script, such"
-            " as one of the Noto fonts (for Chinese, Japanese or Korean on Debian or Ubuntu:"
-            " sudo apt install fonts-noto-cjk), or give the name in Latin letters."
-        )
+def check_cover(cover: Cover) -> None:
+    """Refuse what would be printed as empty boxes."""
+    for option, text in cover.typed.items():
+        if text.isascii():
+            continue
+        with TemporaryDirectory() as scratch:
+            _, missing = fonts_for(text, Path(scratch, "fonts"))
+        if missing:
+            raise HandInError(
+                f"{option}: no font on this computer has {listed(missing)}. Install a font for that script,"
+                " such as one of the Noto fonts (for Chinese, Japanese or Korean on Debian or Ubuntu:"
+                " sudo apt install fonts-noto-cjk), or write it in Latin letters."
+            )
 
 
 def ask_for_captions(uncaptioned: dict[Cell, list[str]]) -> None:
@@ -157,7 +144,7 @@ def make_pdf(
         folder = Path(scratch)
         shutil.copy(Path(__file__).with_name("layout.typ"), folder)
         used = [characters_of(block, formulas) for block in blocks]
-        fonts, missing = fonts_for("".join(set().union(*used, *cover.authors)), folder / "fonts")
+        fonts, missing = fonts_for("".join(set().union(*used, *cover.typed.values())), folder / "fonts")
         for block, characters in zip(blocks, used, strict=True):
             if lacked := missing & characters:
                 block.cell.lose(f"no font has {listed(lacked)}.")

@@ -9,6 +9,7 @@ from bs4 import NavigableString, Tag
 
 from .cells import HEADINGS, Block
 from .markup import new_tag, texts
+from .notebook import Cell
 from .outline import Outline, Place, anchor
 
 NUMBER = r"\d\d?(?!\d|[.,]\d|\s*%)"
@@ -20,6 +21,13 @@ NUMBERED = re.compile(  # these say where they are
     r"(Proposition|Lemma|Theorem|Corollary|Figure|Table)s?\s\d+\.\d|\(\d+\.\d+\)|Algorithm\s\d"
 )
 THE_APPENDIX = re.compile(r"\b[Tt]he\s+appendix\b")
+ENGLISH = re.compile(r"(?i)\b(?:the|of|and|is|are|in|to|that|this|with|for|from|by|it|we|see)\b")
+FRENCH = re.compile(r"(?i)\b(?:l[ea]|les|de|du|des|une?|et|est|dans|au|pour|que|qui|nous|voir|cf)\b")
+
+
+def is_english(text: str) -> bool:
+    """Only then may a word be changed for another."""
+    return len(ENGLISH.findall(text)) > len(FRENCH.findall(text))
 
 
 def numbers_in(mention: str) -> list[int]:
@@ -52,6 +60,9 @@ class References:
         self.outline, self.files, self.packed = outline, files, packed
         self.printed = {part.notebook.number for part in outline.parts}
         self.explained: set[Path] = set()
+        self.english: dict[Cell, bool] = {}
+        for cell, blocks in groupby(outline.blocks, key=lambda block: block.cell):
+            self.english[cell] = is_english(" ".join(text for block in blocks for text in texts(block.tag)))
 
     def rewrite(self) -> None:
         runs = groupby(self.outline.parts, key=lambda part: (part.kind, part.notebook))
@@ -99,7 +110,7 @@ class References:
             parts.append(text[position : found.start()])
             position, numbers = found.end(), numbers_in(found[0])
             if numbers and self.printed.issuperset(numbers):
-                words = re.sub("^[Nn]otebook", "Chapter", found[0])
+                words = re.sub("^[Nn]otebook", "Chapter", found[0]) if self.english[block.cell] else found[0]
                 parts.append(link_to(self.outline.places[numbers[0], ""], words))
             elif numbers:
                 parts += [found[0], *self.where_notebooks_are(numbers)]
@@ -122,7 +133,7 @@ class References:
             place = self.outline.places.get((number, anchor(fragment)))
             if place is None:
                 block.cell.remark(f"the link to {address} finds no such heading, and leads to the chapter.")
-            self.name_the_place(link, place or self.outline.places[number, ""])
+            self.name_the_place(link, place or self.outline.places[number, ""], self.english[block.cell])
         elif number is not None:
             link.insert_after("", *self.where_notebooks_are([number]))
         elif packed := next((x for x in self.packed if path in (x.resolve(), x.resolve().parent)), None):
@@ -132,11 +143,15 @@ class References:
         else:
             block.cell.remark(f"the link to {address} leads to nothing in the PDF or the zip.")
 
-    def name_the_place(self, link: Tag, place: Place) -> None:
+    def name_the_place(self, link: Tag, place: Place, in_english: bool) -> None:
         link["data-label"], words = place.label, link.get_text().strip()
         if not place.name or NUMBERED.search(words):
             return
         name = place.name.replace(" ", "\xa0")
+        if not in_english:
+            if (number := place.name.split()[1]) not in words.split():
+                link.append(f" (§\xa0{number})")
+            return
         says_appendix = re.fullmatch(r"(?i)(the |an )?appendix( [A-Z])?", words)
         if says_appendix or (MENTION.fullmatch(words) and len(numbers_in(words)) == 1):
             before = link.previous_sibling

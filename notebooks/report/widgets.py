@@ -1,5 +1,6 @@
 """What a widget such as `interact`'s shows before anything is moved, as ordinary outputs."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -33,22 +34,21 @@ def setting(control: dict[str, Any]) -> dict[str, Any]:
     return display("text/plain", f"{control.get('description') or 'setting'} = {value}")
 
 
+def are_controls(output: Any) -> bool:
+    """A Panel's controls have a sentence as their text, where any other widget has its repr."""
+    data = output.get("data", {})
+    return VIEW in data and re.match(r"\w+ ", data.get("text/plain", "")) is not None
+
+
 def parts_of(output: Any, cell: Cell) -> list[dict[str, Any]]:
-    """Empty unless the output is a widget that holds outputs of its own."""
-    view = output.get("data", {}).get(VIEW, {})
-    parts = list(leaves(view.get("model_id", ""), cell.notebook.widgets))
-    return parts if any(part.get("outputs") for part in parts) else []
-
-
-def excuse_from_comparison(cell: Cell) -> None:
-    """The grader's check takes what such a widget holds for new outputs, so it is to run the cell only."""
-    holds_outputs = any(parts_of(output, cell) for output in cell.content.get("outputs", []))
-    if holds_outputs and "nbval-ignore-output" not in cell.tags:
-        cell.content.metadata["tags"] = [*cell.tags, "nbval-ignore-output"]
+    """Empty unless the output is a widget whose state is known. A Panel has its picture beside it."""
+    model_id = output.get("data", {}).get(VIEW, {}).get("model_id")
+    is_known = model_id in cell.notebook.widgets and not are_controls(output)
+    return list(leaves(model_id, cell.notebook.widgets)) if is_known else []
 
 
 def with_widgets_opened(cell: Cell, outputs: list[Any]) -> Iterator[Any]:
-    """A widget that holds no output stays as it is."""
+    """A widget whose state is not known stays as it is."""
     for output in outputs:
         parts = parts_of(output, cell)
         if not parts:
@@ -63,4 +63,4 @@ def with_widgets_opened(cell: Cell, outputs: list[Any]) -> Iterator[Any]:
             elif part.keys() & {"value", "index"}:
                 yield setting(part)
             elif part["_model_name"] != "ButtonModel":
-                cell.lose("a part of its widget cannot be printed. Tag the cell `interactive` to omit it.")
+                yield output  # the widget itself, which the PDF lists as lost
