@@ -641,12 +641,13 @@ def one_process(model: RiskModel) -> RiskModel:
     The result has one "customer", whose claims are divided by n: so u, c, wealth and premiums all stay a head.
     """
     n, law = model.customers, model.claims
-    p = model.arrivals.arrivals if type(model.arrivals) is Steady else model.arrivals
-    if type(p) is not SelfExciting and type(p) is not Hawkes:
-        raise ValueError(f"arrivals must be SelfExciting or Hawkes to be made one process, not {type(p).__name__}.")
-    whole: Any = replace(p, mu=n * p.mu)
+    p: Any = model.arrivals.arrivals if type(model.arrivals) is Steady else model.arrivals
+    if "mu" not in getattr(p, "__dataclass_fields__", ()):
+        raise ValueError(f"arrivals must be a dataclass with a base rate mu, such as Hawkes, not {type(p).__name__}.")
+    whole = replace(p, mu=n * p.mu)
+    whole = whole if p is model.arrivals else Steady(whole)
     share = replace(law, costs=[cost / n for cost in law.costs]) if type(law) is ClaimTable else _Share(law, n)
-    return replace(model, arrivals=whole if p is model.arrivals else Steady(whole), claims=share, customers=1)
+    return replace(model, arrivals=whole, claims=share, customers=1)
 
 
 def _self_exciting(model: RiskModel) -> SelfExciting:
