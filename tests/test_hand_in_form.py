@@ -149,7 +149,7 @@ def test_a_typed_number_is_printed_once_and_the_student_is_told_when_it_has_shif
     assert made.says("See Corollary 4.2 and Algorithm 1.")
     assert made.exit is None and sorted(re.findall(r"cell (\d) .*”\): ([^,]*)", made.err)) == [
         ("3", "Figure 4.2 is printed as Figure 4.3"),
-        ("5", "it has a caption"),
+        ("5", "its caption has a number"),
     ]
 
 

@@ -64,11 +64,10 @@ def test_it_is_a_valid_notebook_that_was_run_in_order_and_opens_with_no_dead_wid
 
 def test_links_lead_to_its_own_headings(made):
     text = "\n".join(cell.source for cell in made.single.cells if cell.cell_type == "markdown")
-    first = "#1.-An-insurer%27s-%28first%29-year"
-    assert re.findall(r"^## .*", text, re.MULTILINE) == ["## The setting", "## Only here", "## The setting - 2"]
-    assert f"[1. An insurer's (first) year]({first})" in made.single.cells[0].source
-    assert "[two](#2.-Two), [its setting](#The-setting---2), [ours](#The-setting)" in text
-    assert f"[one]({first}), [ours](#The-setting---2), <a href='#Only-here'>there</a>" in text
+    first, second = (f"#{x}" for x in re.findall(r'<a id="(.*)"></a>\n\n(?:# 1\. An|## The setting)', text))
+    assert first != second and f"[1. An insurer's (first) year]({first})" in made.single.cells[0].source
+    assert f"[two](#2.-Two), [its setting]({second}), [ours](#The-setting)" in text
+    assert f"[one]({first}), [ours]({second}), <a href='#Only-here'>there</a>" in text
     assert f"three, [web](https://example.org/a_(b)), `[code](01_a.ipynb)`\n\n[r]: {first}" in text
     assert made.single.cells[-1].outputs[0].data["text/markdown"].endswith("[one](#The-setting).")
 

@@ -144,8 +144,8 @@ def cell_blocks(cell: Cell, pages: list[str], all_code: bool) -> Iterator[Block]
     captions, code = split_captions(cell.content.source) if is_code else ({}, "")
     if not attach_captions(trees, captions):
         code = cell.content.source  # the comment describes nothing that is shown, so it stays a comment
-        if not cell.has_tag(NO_OUTPUT):
-            cell.remark("it has a caption, but shows no such figure or table.")
+        if any(re.match(r"\w+\s\d", words) for words in captions.values()) and not cell.has_tag(NO_OUTPUT):
+            cell.remark("its caption has a number, but it shows no such figure or table.")
     if is_code and (all_code or not cell.has_tag(NO_INPUT)):
         if not is_folded(cell) and code.strip():
             yield Block(cell, new_tag("pre", code, lang="python"))

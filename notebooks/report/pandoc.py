@@ -49,7 +49,7 @@ def pdf_needs() -> str:
     needs = [f"The PDF needs: {sys.executable} -m pip install {' '.join(packages)}"] if packages else []
     if bundled() and not program():
         needs.append(
-            "The pandoc of pypandoc-binary does not run here. Put pandoc 3.8 or later on the PATH:"
+            "The pandoc of pypandoc-binary does not run here. Put pandoc 3.9 or later on the PATH:"
             " brew install pandoc, or conda install -c conda-forge pandoc."
         )
     return "\n".join(needs)

@@ -4,9 +4,11 @@ import re
 import sys
 from collections.abc import Iterator
 from copy import deepcopy
+from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote, unquote
+from urllib.parse import unquote
 
 import nbformat
 from nbformat import v4
@@ -23,7 +25,7 @@ from .widgets import VIEW
 FOLDED = {"jupyter": {"source_hidden": True}, "cellView": "form"}  # in JupyterLab, and in Colab
 NEW_CHAPTER = "# Set-up: the earlier chapters keep their own values.\nnew_chapter()"
 AT_HAND = {"helpers", "numpy", "scipy", "matplotlib", "mpl_toolkits", "ipywidgets", "IPython"}
-HEADING = re.compile(rf"{FENCED}|^ {{0,3}}(?P<rank>#{{1,6}}) +(?P<words>.*?)[ #]*$", re.MULTILINE)
+HEADING = re.compile(rf"{FENCED}|^ {{0,3}}#{{1,6}} +(?P<words>.*?)[ #]*$", re.MULTILINE)
 ADDRESS = r"(?P<address><[^>\n]+>|(?:[^()\s]|\([^()\s]*\))+)"
 LINKS = [
     re.compile(rf"{FENCED}|{CODE_SPAN}|{link}", re.MULTILINE)
@@ -37,28 +39,27 @@ IN_CODE = re.compile(r"\]\((?P<address>\d\d_[^()\s{}]+\.ipynb[^()\s{}]*)\)")  # 
 IMAGES = re.compile(r"""!\[[^\]]*\]\((?:<([^>]+)>|([^)\s]+))|src=["']([^"']+)""")
 
 
-def fragment(words: str) -> str:
-    """JupyterLab's anchor for a heading."""
-    return quote(re.sub(r"[*`]", "", words).replace(" ", "-"), safe=":,?$=+&/;@!")
-
-
 class Links:
     """Makes the links between notebooks lead to headings of the one. `cells` are edited in place."""
 
     def __init__(self, cells: dict[Cell, Any]) -> None:
-        self.cells = cells
-        self.headings: dict[tuple[Path, str], tuple[Cell, str]] = {}  # by file and anchor; "" for the title
-        self.repeated: set[tuple[Cell, str]] = set()  # those that an earlier notebook has too
-        seen: set[str] = set()
-        for cell in (cell for cell in cells if cell.content.cell_type == "markdown"):
-            for words in filter(None, (found["words"] for found in HEADING.finditer(cell.content.source))):
-                file, place = cell.notebook.path.resolve(), (cell, words)
-                if (file, anchor(words)) not in self.headings and words in seen:
-                    self.repeated.add(place)
-                seen.add(words)
-                for name in ("", anchor(words)):
-                    self.headings.setdefault((file, name), place)
-        self.renamed: set[tuple[Cell, str]] = set()
+        self.cells, self.numbers = cells, count(1)
+        self.headings: dict[tuple[Path, str], tuple[str, str]] = {}  # by file and anchor; "" for the title
+        for cell, copy in cells.items():
+            if copy.cell_type == "markdown":
+                copy.source = HEADING.sub(partial(self.note, cell.notebook), copy.source)
+
+    def note(self, notebook: Notebook, heading: re.Match[str]) -> str:
+        """Keep its words and its anchor. It gets a new one if JupyterLab's would be taken, or not be found."""
+        if not (words := heading["words"]):
+            return heading[0]
+        name, mark = words.replace(" ", "-"), ""
+        if not re.fullmatch(r"[A-Za-z0-9.,:?-]+", name) or (words, name) in self.headings.values():
+            name = f"heading-{next(self.numbers)}"
+            mark = f'\n<a id="{name}"></a>\n\n'
+        for key in ("", anchor(words)):
+            self.headings.setdefault((notebook.path.resolve(), key), (words, name))
+        return mark + heading[0]
 
     def leads_to(self, address: str, notebook: Notebook) -> str | None:
         """The address within the one notebook. None if it has no such place."""
@@ -66,16 +67,9 @@ class Links:
             return address
         name, _, part = address.partition("#")
         file = (notebook.path.parent / unquote(name) if name else notebook.path).resolve()
-        if not (place := self.headings.get((file, anchor(part))) or name and self.headings.get((file, ""))):
-            return None if name else address  # which may be an anchor in HTML
-        cell, words = place
-        if place not in self.repeated:
-            return f"#{fragment(words)}"
-        self.renamed.add(place)
-        return f"#{fragment(self.told_apart(cell, words))}"
-
-    def told_apart(self, cell: Cell, words: str) -> str:
-        return f"{words} - {cell.notebook.number}"
+        if place := self.headings.get((file, anchor(part))) or name and self.headings.get((file, "")):
+            return f"#{place[1]}"
+        return None if name else address  # which may be an anchor in HTML
 
     def rewritten(self, text: str, notebook: Notebook, patterns: list[re.Pattern[str]]) -> str:
         def link(found: re.Match[str]) -> str:
@@ -96,9 +90,6 @@ class Links:
             copy.source = self.rewritten(copy.source, cell.notebook, patterns)
             for data in (x.data for x in copy.get("outputs", []) if "text/markdown" in x.get("data", {})):
                 data["text/markdown"] = self.rewritten(data["text/markdown"], cell.notebook, [IN_CODE])
-        for cell, words in self.renamed:
-            old, new = re.escape(words), self.told_apart(cell, words).replace("\\", r"\\")
-            self.cells[cell].source = re.sub(rf"(?m)(?<=# ){old}(?=[ #]*$)", new, self.cells[cell].source)
 
 
 def standing_still(cell: Cell) -> Any:
@@ -125,8 +116,7 @@ def helpers_cell(root: Path) -> Any:
 def joined(notebooks: list[Notebook], cover: Cover, root: Path) -> bytes:
     copies = {cell: standing_still(cell) for notebook in notebooks for cell in notebook.cells}
     links = Links(copies)
-    titles = [(x, links.headings.get((x.path.resolve(), ""))) for x in notebooks]
-    contents = [f"[{title[1]}]({links.leads_to(quote(x.path.name), x)})" for x, title in titles if title]
+    contents = [f"[{words}](#{name})" for (_, key), (words, name) in links.headings.items() if not key]
     links.rewrite()
     how = "*Run All Cells* computes everything again, and wakes the sliders."
     how += " The outputs are as they were saved, and may be older than the code." * cover.saved
@@ -138,9 +128,9 @@ def joined(notebooks: list[Notebook], cover: Cover, root: Path) -> bytes:
         cells += [copies[cell] for cell in notebook.cells]
     for k, cell in enumerate(cells):
         cell.id = f"cell-{k}"
-    for count, cell in enumerate((x for x in cells if x.get("execution_count") is not None), 1):
+    for k, cell in enumerate((x for x in cells if x.get("execution_count") is not None), 1):
         for counted in (x for x in [cell, *cell.outputs] if "execution_count" in x):
-            counted.execution_count = count
+            counted.execution_count = k
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
     return nbformat.writes(v4.new_notebook(cells=cells, metadata=metadata)).encode()
@@ -155,9 +145,10 @@ def needs(notebooks: list[Notebook], numbered: dict[int, Path], root: Path) -> I
         loaded = {int(number) for number in re.findall(r"from_notebook\((\d+)\)", code)}
         files = needed_by(notebook, every, IMAGES) - {root / "helpers.py"}
         files |= {numbered[number] for number in loaded & numbered.keys()}
-        names = [x.relative_to(root).as_posix() if x in every else str(x) for x in sorted(files)]
+        whole = {x.parent if x.with_name("__init__.py") in files else x for x in files}  # a package is one
+        names = [(x.relative_to(root) if x.is_relative_to(root) else x).as_posix() for x in sorted(whole)]
         imported = (x for found in IMPORTED.findall(code) for x in [found[0], *found[2].split(",")])
         packages = {re.split(r"[. ]", x.strip())[0] for x in imported} - AT_HAND - sys.stdlib_module_names
-        packages -= {"", *(x.stem for x in files), *(x.parent.name for x in files)}
+        packages -= {"", *(x.stem for x in whole)}
         if more := names + [f"the package {name}" for name in sorted(packages)]:
             yield f"{notebook.path.name} needs {in_words(more)}."
