@@ -7,6 +7,8 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
+from .currencies import CURRENCY
+
 # What spreadsheets, databases, R and pandas write where there is no value.
 MISSING = {
     "",
@@ -46,14 +48,14 @@ DATE_FORMS = [
     for form in (
         r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
         r"(?P<first>\d\d?)[-/.] ?(?P<other>\d\d?)[-/.] ?(?P<year>\d{4})",
-        r"(?P<first>\d\d?)[/.](?P<other>\d\d?)[/.](?P<year>\d\d)",
+        r"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<other>\d\d?)[-/.] ?(?P<year>\d\d)",
         r"(?P<day>\d\d?)(?:st|nd|rd|th|er|\.)?[-/ ]?(?P<month>[a-z]{3,9})\.?[-/ ]?(?P<year>\d{4}|\d\d)",
-        r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{4})",
+        r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{4}|\d\d)",
+        r"(?P<month>[a-z]{3,9})[-/](?P<day>\d\d?)[-/](?P<year>\d{4}|\d\d)",
+        r"(?P<year>\d{4})[-/ ](?P<month>[a-z]{3,9})\.?[-/ ](?P<day>\d\d?)",
     )
 ]
 DATE_FORMS.append(re.compile(r"(?P<year>(?:19|20)\d\d)(?P<month>[01]\d)(?P<day>[0-3]\d)" + CLOCK))
-CURRENCY = re.compile(r"[€£$¥]|(?<![a-z])(?:euros?|eur|gbp|usd|chf|dkk|cad|aud|kr\.?)(?![a-z])")
-SIGNS = {"eur": "€", "euro": "€", "euros": "€", "gbp": "£", "kr.": "kr"}
 NUMBER_FORMS = {
     decimal: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+)(?:[{decimal}]\d*)?(?:e[+-]?\d+)?")
     for decimal, other in (".,", ",.")
@@ -75,17 +77,25 @@ def missing(cell: str) -> bool:
     return cell.casefold() in MISSING
 
 
-def as_date(cell: str) -> dict[bool, datetime]:
-    """The cell's valid readings, for dayfirst=True and False."""
+def date_parts(cell: str) -> dict[str, Any]:
+    """The named groups of the first form that fits, if any does."""
     text = folded(cell)
+    return next((match.groupdict() for form in DATE_FORMS if (match := form.fullmatch(text))), {})
+
+
+def as_date(cell: str, first_year: int = 2000, yearfirst: bool = False) -> dict[bool, datetime]:
+    """The cell's valid readings, for dayfirst=True and False.
+
+    A two-digit year falls in the hundred years from first_year. If yearfirst, 23-12-31 is in 2023.
+    """
     readings: dict[bool, datetime] = {}
-    match = next(filter(None, (form.fullmatch(text) for form in DATE_FORMS)), None)
-    if not match:
+    if not (part := date_parts(cell)):
         return readings
-    part = match.groupdict()
+    if yearfirst and "mark" in part:
+        part |= {"year": part.pop("first").zfill(2), "month": part["other"], "day": part["year"]}
     year, hour = int(part["year"]), int(part["hour"] or 0)
     if len(part["year"]) == 2:
-        year += 2000 if year < 69 else 1900
+        year = first_year + (year - first_year) % 100
     if part["half"] and hour <= 12:
         hour = hour % 12 + 12 * (part["half"] == "pm")
     zone = "Z" if part["zone"] in ("z", "utc") else part["zone"] or ""
@@ -96,6 +106,11 @@ def as_date(cell: str) -> dict[bool, datetime]:
             written = f"{year:04}-{int(MONTH.get(month, month)):02}-{int(day):02}T{clock}"
             readings[dayfirst] = datetime.fromisoformat(written)
     return readings
+
+
+def is_date(cell: str) -> bool:
+    """In any order of day, month and year."""
+    return bool(date_parts(cell)) and bool(as_date(cell) or as_date(cell, yearfirst=True))
 
 
 def as_amount(cell: str) -> dict[str, float]:

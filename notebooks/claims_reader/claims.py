@@ -9,14 +9,43 @@ from pathlib import Path
 
 import numpy as np
 
-from helpers import Array
+from helpers import Array, check
 
-from .cells import CURRENCY, SIGNS, as_amount, as_date, missing, settle
-from .columns import amount_columns, column, date_columns, words
-from .rows import Rows, file_rows, file_text, layout
+from .cells import as_amount, missing, settle
+from .columns import amount_columns, check_currency, column, date_columns, doubtful_name
+from .repeats import without_repeats
+from .rows import Rows, file_rows, file_text, layout, split_amounts
+from .years import future_dates, read_dates
 
 TOTAL = re.compile(r"totals?\b(?! loss)|summe\b|gesamt|\bsomme\b|\bsum\b", re.IGNORECASE)
 WHOLE_SUMS = {".": r"[$£] ?[1-9]\d?\d?(?:,\d{3})*", ",": r"[1-9]\d?\d?(?:\.\d{3})* ?€"}  # $1,200 and 1.200 €
+
+
+class Claims(tuple[Array, Array]):
+    """The pair (times, amounts). A notebook shows it as its summary."""
+
+    columns: tuple[str, str]  # the names of the two that were read
+    warnings: list[str]
+
+    @property
+    def summary(self) -> str:
+        times, amounts = self
+        first, last = np.array([times.min(), times.max()], "M8[D]")
+        date, amount = (f"“{name}”" for name in self.columns)
+        least, most, total = (written(x) for x in (amounts.min(), amounts.max(), amounts.sum()))
+        return (
+            f"{times.size:,} claim{'s' * (times.size > 1)}. The dates, in column {date}, run from {first} to "
+            f"{last}. The amounts, in column {amount}, run from {least} to {most} and total {total}."
+        )
+
+    def _repr_markdown_(self) -> str:
+        return "\n\n".join([self.summary, *(f"**Warning.** {text}" for text in self.warnings)]).replace(
+            "$", r"\$"
+        )
+
+
+def written(amount: float) -> str:
+    return f"{amount:,.2f}".removesuffix(".00") if amount >= 1 else f"{amount:.3g}"
 
 
 def check_totals(body: Rows, amounts: dict[int, float]) -> None:
@@ -49,10 +78,10 @@ def bare_totals(amounts: dict[int, float], dated: Container[int]) -> list[int]:
     return totals
 
 
-def without_totals(body: Rows, totals: list[int], skip_missing: bool) -> Rows:
+def without_totals(body: Rows, totals: list[int], skip_missing: bool) -> tuple[Rows, list[str]]:
     """A total is no claim, so leaving it out does not lower the rate of claims."""
     if not totals:
-        return body
+        return body, []
     found = f"Line {totals[0]}: {body[totals[0]]} looks like a total: it has no date, and adds up other rows."
     if len(totals) > 1:
         found += f" There are {len(totals):,} such lines."
@@ -60,26 +89,7 @@ def without_totals(body: Rows, totals: list[int], skip_missing: bool) -> Rows:
         raise ValueError(
             f"{found} Delete a total, or give skip_missing=True. If it is a claim, give its date."
         )
-    warnings.warn(f"{found} Totals are left out.", stacklevel=3)
-    return {line: body[line] for line in sorted(body.keys() - set(totals))}
-
-
-def check_currency(names: list[str], body: Rows, j: int) -> None:
-    """One currency, whether it is written beside the amount or has a column of its own."""
-    header = r"(?:currency|ccy|devise|monnaie|wahrung|whg)(?: ?s?code)?\W*$"
-    own = [k for k, name in enumerate(names) if re.search(header, words(name))]
-    currencies: dict[str, str] = {}
-    converted = CURRENCY.search(words(names[j]).replace("$", ""))  # as in "Amount GBP"; dollars are many
-    for line, row in body.items():
-        for k, cell in [(j, row[j])] if converted else enumerate(row):
-            sign = (CURRENCY.search if k == j else CURRENCY.fullmatch)(cell.lower())
-            if name := sign[0] if sign else cell.lower() if k in own else "":
-                currencies.setdefault(SIGNS.get(name, name), f"{cell!r} on line {line}")
-    signs_of_codes = {{"usd": "$", "cad": "$", "aud": "$", "dkk": "kr"}.get(code) for code in currencies}
-    if len(currencies.keys() - signs_of_codes) > 1:
-        raise ValueError(
-            f"The amounts must be in one currency, but there are {' and '.join(currencies.values())}."
-        )
+    return {line: body[line] for line in sorted(body.keys() - set(totals))}, [f"{found} Totals are left out."]
 
 
 def filled(body: Rows, j: int) -> dict[int, str]:
@@ -100,11 +110,11 @@ def read_amounts(cells: dict[int, str], name: str, decimal: str | None) -> dict[
     return amounts
 
 
-def complete_rows(body: Rows, columns: dict[int, str], skip_missing: bool) -> Rows:
+def complete_rows(body: Rows, columns: dict[int, str], skip_missing: bool) -> tuple[Rows, list[str]]:
     """The rows with a value in each of these named columns. No row is left out unannounced."""
     holes = {line: j for line, row in body.items() for j in columns if missing(row[j])}
     if not holes:
-        return body
+        return body, []
     first = [f"{body[line][j]!r} in {columns[j]!r} on line {line}" for line, j in list(holes.items())[:3]]
     examples = ", ".join(first) + (", and so on" if len(holes) > 3 else "")
     found = f"The date or the amount is missing in {len(holes):,} of the {len(body):,} rows: {examples}."
@@ -113,8 +123,8 @@ def complete_rows(body: Rows, columns: dict[int, str], skip_missing: bool) -> Ro
     if not skip_missing:
         raise ValueError(f"{found} Fill in such rows, or give skip_missing=True to leave them out.")
     fall = f"{100 * len(holes) / len(body):.3g} %"
-    warnings.warn(f"{found} Such rows are left out, so the rate of claims falls by {fall}.", stacklevel=3)
-    return {line: row for line, row in body.items() if line not in holes}
+    warning = f"{found} Such rows are left out, so the rate of claims falls by {fall}."
+    return {line: row for line, row in body.items() if line not in holes}, [warning]
 
 
 def date_array(times: list[datetime]) -> Array:
@@ -132,7 +142,10 @@ def read_claims(
     decimal: str | None = None,
     encoding: str | None = None,
     skip_missing: bool = False,
-) -> tuple[Array, Array]:
+    drop_repeats: bool | None = None,
+    first_year: int | None = None,
+    yearfirst: bool | None = None,
+) -> Claims:
     """The dates and amounts of a CSV file's claims, in its order. The options are for when it asks.
 
     date, amount: the names of those columns, or "column 2".
@@ -140,14 +153,24 @@ def read_claims(
     decimal: "." or ",", whichever stands before the cents.
     encoding: such as "cp1252", if the names of the columns come out garbled.
     skip_missing: leave out, with a warning, the rows whose date or amount is blank, "-", NULL or the like.
+    drop_repeats: whether to leave out the rows that repeat a claim. By default they stay, with a warning.
+    first_year: two-digit years fall in the hundred years from this one. By default those end this year.
+    yearfirst: whether 23-12-31 is in 2023.
     """
-    if dayfirst not in (None, True, False):
-        raise ValueError(f"dayfirst must be True or False, not {dayfirst!r}.")
+    for name, value in {"dayfirst": dayfirst, "yearfirst": yearfirst, "drop_repeats": drop_repeats}.items():
+        if value not in (None, True, False):
+            raise ValueError(f"{name} must be True or False, not {value!r}.")
+    if (
+        first_year is not None
+        and (first_year := check("first_year", first_year, whole=True, below=9900)) < 1000
+    ):
+        raise ValueError(f"first_year must have four digits, such as 1965, not {first_year}.")
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
     if skip_missing not in (True, False):
         raise ValueError(f"skip_missing must be True or False, not {skip_missing!r}.")
-    header, body, dates, numbers = layout(file_rows(file_text(path, encoding)))
+    rows, separator = file_rows(file_text(path, encoding))
+    header, body, dates, numbers = layout(rows)
     names = [
         (j < len(header) and header[j]) or f"column {j + 1}" for j in range(min(map(len, body.values())))
     ]
@@ -156,10 +179,21 @@ def read_claims(
     j = column("amount", amount, names, amount_columns(names, body, [i, *dates, *dated], numbers))
     if i == j:
         raise ValueError(f"date and amount must be two columns, but both are {names[i]!r}.")
-    times = settle(filled(body, i), as_date, f"a date (in {names[i]!r})", "dayfirst", dayfirst)
+    times, doubts = read_dates(filled(body, i), names[i], dayfirst, yearfirst, first_year)
     amounts = read_amounts(filled(body, j), names[j], decimal)
     check_totals(body, amounts)
-    body = without_totals(body, bare_totals(amounts, times), skip_missing)
-    claims = complete_rows(body, {i: names[i], j: names[j]}, skip_missing)
+    body, totals = without_totals(body, bare_totals(amounts, times), skip_missing)
+    claims, holes = complete_rows(body, {i: names[i], j: names[j]}, skip_missing)
+    if separator == ",":
+        doubts += split_amounts({line: rows[line] for line in claims}, j, "".join(names[j + 1 : j + 2]))
+    if amount is None and header:
+        doubts += doubtful_name(names, claims, j)
     check_currency(names, claims, j)
-    return date_array([times[line] for line in claims]), np.array([amounts[line] for line in claims])
+    lines, repeated = without_repeats(names, claims, (i, j), times, amounts, drop_repeats)
+    dated_claims = {line: times[line] for line in lines}
+    result = Claims((date_array(list(dated_claims.values())), np.array([amounts[line] for line in lines])))
+    result.columns = names[i], names[j]
+    result.warnings = [*doubts, *totals, *holes, *repeated, *future_dates(dated_claims)]
+    for text in result.warnings:
+        warnings.warn(text, stacklevel=2)
+    return result

@@ -11,6 +11,7 @@ from numpy.random import Generator, default_rng
 from helpers import Array, check
 
 from .dates import DAY, common_step, digit_form, from_digits, month_of, read, whole_months
+from .years import latest_today
 
 MONTH = 365.25 / 12  # days
 
@@ -47,6 +48,8 @@ class Records(NamedTuple):
     reading: Reading
     window: str  # when the records start and end, in a sentence
     stamps: Array | None  # all events in order, at the opening of their step; None if the starts differ
+    origins: Array  # when each record starts, on the clock by which events were rounded; zeros for numbers
+    future: list[str]  # a warning, if an event or an end is still to come
 
     @property
     def unit(self) -> str:
@@ -124,6 +127,26 @@ def window(reading: Reading, n_events: int, starts: Array, ends: Array, guessed:
     return f"{n_events:,} events{records}, observed from {first} to {last}.{source}"
 
 
+def calendar_origins(form: str, starts: Array, events: Array, step: float) -> Array:
+    """In days from 1970. If all events are dated at noon, say, their days begin at noon."""
+    if form == "numbers":
+        return np.zeros(starts.size)
+    return (starts - (events[0] % DAY if step == 1 else 0)) / DAY
+
+
+def future_warnings(reading: Reading, events: Array, end: int | None) -> list[str]:
+    if reading.form != "dates":
+        return []
+    limit = np.datetime64(latest_today(), "us").astype(np.int64) + DAY
+    if late := np.sum(events >= limit):
+        return [f"times runs to {reading.written(events.max())}, with {late:,} of its events in the future."]
+    if end is not None and end >= limit:
+        return [
+            f"end is {reading.written(end)}, in the future. Time not yet observed lowers the fitted rate."
+        ]
+    return []
+
+
 def timed_records(times: Any, start: Any, end: Any, resolution: Any) -> Records:
     """The arguments are those of fit_times."""
     records, reading = read_records(times)
@@ -161,4 +184,8 @@ def timed_records(times: Any, start: Any, end: Any, resolution: Any) -> Records:
     last_days = ends - DAY if months and end is None else ends
     stamps = np.sort(month_of(events, months[0]) if months else events)
     sentence = window(reading, events.size, starts, last_days, guessed)
-    return Records(spread, lengths, step, least, reading, sentence, None if np.ptp(starts) else stamps)
+    origins = calendar_origins(form, starts, events, step)
+    future = future_warnings(reading, events, None if end is None else ends.max())
+    return Records(
+        spread, lengths, step, least, reading, sentence, None if np.ptp(starts) else stamps, origins, future
+    )

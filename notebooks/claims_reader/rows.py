@@ -8,11 +8,13 @@ from collections import Counter
 from pathlib import Path
 from typing import TypeVar
 
-from .cells import as_amount, as_date, folded, missing, tidy
+from .cells import as_amount, folded, is_date, missing, tidy
 
 MAX_FILE = 20_000_000  # bytes
 Rows = dict[int, list[str]]  # the cells of each row, by its first line in the file
 Item = TypeVar("Item")
+FREE_TEXT = "note|comment|remark|remarque|descr|detail|memo|libelle|bemerk|notiz|beschreib"
+DATE_LIKE = re.compile(r"\w+[-/. ]+\w+[-/. ]+\d.*|\w+[-/]\d+|\d{4}[-/ ]?[qw]\d+|[a-z]{3,9}\.? \d{4}")
 
 
 def file_text(path: str | Path, encoding: str | None) -> str:
@@ -49,7 +51,25 @@ def dated(lines: list[str], separator: str) -> int:
     rows = (
         next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True), []) for line in lines
     )
-    return sum(len(row) > 1 and any(map(as_date, row)) for row in rows)
+    return sum(len(row) > 1 and any(map(is_date, row)) for row in rows)
+
+
+def why_no_claims(lines: list[str], typical: str) -> str:
+    """What is wrong with a typical line of a file in which no separator sets a date apart."""
+    number, line = lines.index(typical) + 1, tidy(typical[:1000])
+    forms = "A date needs its day, month and year in one cell, as in 2020-01-31, 31/01/2020 or 31 Jan 2020."
+    if is_date(line.strip('"')):
+        return f"Line {number}: {line!r} is a date alone. The file needs a column of amounts too."
+    if dated([line], " ") and not re.search(r"[;|\t]", typical):
+        return f"Line {number}: in {line[:80]!r}, a comma, a semicolon or a tab must set the date apart."
+    for cell in re.split(r"[,;|\t]", typical[:1000]):
+        if DATE_LIKE.fullmatch(folded(cell).strip('"')):
+            return f"Line {number}: {tidy(cell)!r} is not a date that can be read. {forms}"
+    return (
+        f"The file has no row with a date beside an amount: line {number} is {line[:80]!r}. {forms} "
+        "If they stand in three columns, join the three: a spreadsheet's DATE(year, month, day) does it. "
+        "If dates show as numbers like 43861, format them as dates."
+    )
 
 
 def find_separator(lines: list[str]) -> str:
@@ -61,12 +81,7 @@ def find_separator(lines: list[str]) -> str:
             return max(counts, key=counts.__getitem__)
     if len(filled) < 2:
         raise ValueError("The file holds no claims: it is empty, or has only a header.")
-    raise ValueError(
-        f"The file has no row with a date beside an amount. It ends with {filled[-1].strip()[:80]!r}. "
-        "A date needs its day, month and year in one cell, as in 2020-01-31 or 31/01/2020. "
-        "If they stand in three columns, join the three: a spreadsheet's DATE(year, month, day) does it. "
-        "If dates show as numbers like 43861, format them as dates."
-    )
+    raise ValueError(why_no_claims(lines, filled[len(filled) // 2]))
 
 
 def swallows_claims(row: list[str], lines: list[str], separator: str) -> bool:
@@ -84,8 +99,8 @@ def swallows_claims(row: list[str], lines: list[str], separator: str) -> bool:
     return sum(map(is_claim, whole)) > 1
 
 
-def file_rows(text: str) -> Rows:
-    """The rows that are not empty."""
+def file_rows(text: str) -> tuple[Rows, str]:
+    """The rows that are not empty, and their separator."""
     lines = io.StringIO(text, newline=None).readlines()
     separator = find_separator(lines)
     reader, rows, line = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True), {}, 1
@@ -100,13 +115,13 @@ def file_rows(text: str) -> Rows:
         raise ValueError(
             f"Line {line}: check the quotation marks in {lines[line - 1][:80]!r} ({error})."
         ) from None
-    return rows
+    return rows, separator
 
 
 def column_kinds(rows: list[list[str]], width: int) -> tuple[list[int], list[int]]:
     """The columns of dates, and those of numbers, to judge by these rows."""
-    claims = [row + [""] * (width - len(row)) for row in rows if any(map(as_date, row))]
-    filled = [[bool(as_date(row[j])) for row in claims if row[j]] for j in range(width)]
+    claims = [row + [""] * (width - len(row)) for row in rows if any(map(is_date, row))]
+    filled = [[is_date(row[j]) for row in claims if row[j]] for j in range(width)]
     dates = [j for j, found in enumerate(filled) if found and 2 * sum(found) >= len(found)]
     return dates, [j for j in range(width) if j not in dates and any(as_amount(row[j]) for row in claims)]
 
@@ -115,17 +130,17 @@ def find_header(top: Rows, dates: list[int], numbers: list[int]) -> tuple[int, l
     """The header's line, or 0 if there is none, and the lines of titles above the first claim."""
     headers, titles = [], []
     for line, row in top.items():
-        has_date, has_number = any(as_date(row[j]) for j in dates), any(as_amount(row[j]) for j in numbers)
-        if has_date and (has_number or not numbers):
+        his_date, has_number = any(is_date(row[j]) for j in dates), any(as_amount(row[j]) for j in numbers)
+        if his_date and (has_number or not numbers):
             break
         if any(re.match(r"\d+[-/.]\d+[-/.]\d", row[j]) for j in dates) and sum(map(bool, row)) > 1:
             continue  # a claim with bad cells, and no header
         if any(cells := [row[j] for j in dates + numbers]) and all(map(missing, cells)):
             continue  # a claim with neither date nor amount
-        if sum(map(bool, row)) > 1 and not has_number and not any(map(as_date, row)):
+        if sum(map(bool, row)) > 1 and not has_number and not any(map(is_date, row)):
             named = any(re.search("dat|day|jour|tag|time", folded(row[j])) for j in dates)
             headers.append((named, sum(map(bool, row)), -line))
-        elif sum(map(bool, row)) == 1 and not (has_date or has_number):
+        elif sum(map(bool, row)) == 1 and not (his_date or has_number):
             titles.append(line)
     return (-max(headers)[2] if headers else 0), titles
 
@@ -149,3 +164,37 @@ def layout(rows: Rows) -> tuple[list[str], Rows, list[int], list[int]]:
                 f"Line {line}: {row} has too many cells. Put quotes round a cell that holds a separator."
             )
     return header, {line: row + [""] * (width - len(row)) for line, row in body.items()}, dates, numbers
+
+
+def split_number(row: list[str], k: int) -> bool:
+    """Would cells k and k + 1 be one amount, with a comma before its last three digits or its cents?"""
+    if k + 1 >= len(row) or not (re.search(r"\d$", row[k]) and re.match(r"\d", row[k + 1])):
+        return False
+    return not re.match(r"\d{4}", row[k + 1]) and bool(as_amount(f"{row[k]},{row[k + 1]}"))
+
+
+def split_amounts(rows: Rows, j: int, next_name: str) -> list[str]:
+    """An unquoted 1,548 is two cells. If rows may leave their last cells off, the header does not show it.
+
+    rows: the claims, not padded. j: the column of amounts. next_name: the name of the column after it.
+    A row that its length betrays is refused. A lesser doubt is returned as a warning.
+    """
+    lengths = Counter(map(len, rows.values()))
+    shortest, usual = min(lengths), min(lengths, key=lambda n: (-lengths[n], n))
+    after = {row[j + 1] for row in rows.values() if len(row) > j + 1 and not missing(row[j + 1])}
+    numbers = sum(bool(as_amount(cell)) for cell in after)
+    before_text = bool(re.search(FREE_TEXT, folded(next_name))) or 2 * numbers < len(after)
+    mend, doubts = "Put quotes round a number that holds a comma.", []
+    for line, row in rows.items():
+        longer = len(row) > shortest
+        for k in range(j + 1) if len(row) > usual else [j]:
+            if not ((longer or before_text) and split_number(row, k)):
+                continue
+            doubt = f"{row[k]},{row[k + 1]} may be one number. {mend}"
+            if len(row) > usual or (longer and (before_text or re.match(r"\d{3}", row[k + 1]))):
+                raise ValueError(
+                    f"Line {line}: {row} is longer than other rows, and {doubt} "
+                    "If it is two, end the shorter rows with commas, so that all are as long."
+                )
+            doubts.append(f"Line {line}: the amount is read as {row[k]}, but {doubt}")
+    return doubts[:1]

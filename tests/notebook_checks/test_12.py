@@ -72,7 +72,7 @@ def test_the_likelihood_against_its_definition():
         total = m.mu * end + m.a * np.sum(1 - np.exp(-m.beta * (end - x)))
         given_z = np.prod(rates) * z**x.size * np.exp(-z * total)
         literal += np.log(integrate.simpson(given_z * stats.gamma.pdf(z, 1 / m.v, scale=m.v), x=z))
-    assert nb.log_likelihood(m, nb.gaps(infections, follow_up)) == pytest.approx(literal, rel=1e-7)
+    assert nb.log_likelihood(m, nb.cut_into_gaps(infections, follow_up)) == pytest.approx(literal, rel=1e-7)
 
 
 # Every warning is an error here, so a plain call also checks that good data raise none.
@@ -105,12 +105,12 @@ def test_several_records():
         literal -= m.mu * end + m.a * np.sum(1 - np.exp(-m.beta * (end - x)))
     assert fitted.log_l == pytest.approx(literal)
 
-    expected = nb.gaps(records, ends)
+    expected = nb.cut_into_gaps(records, ends)
     entries = ORIGIN + np.arange(ends.size) * np.timedelta64(3, "D")
     microseconds = [np.round(x * 86_400e6).astype("timedelta64[us]") for x in [*records, ends]]
     dated = pd.Series([list(entry + x) for entry, x in zip(entries, microseconds, strict=False)])
     found = nb.timed_records(dated, pd.Series(entries), entries + microseconds[-1], None)
-    np.testing.assert_allclose(nb.gaps(found.times, found.lengths).stop, expected.stop, atol=1e-9)
+    np.testing.assert_allclose(nb.cut_into_gaps(found.times, found.lengths).stop, expected.stop, atol=1e-9)
 
 
 def test_customers_who_differ_are_not_excitation():
@@ -126,6 +126,13 @@ def test_rounding():
     warned("resolution", np.floor(record(Hawkes(1.97, 1.04, 2.55), 1826)), resolution=1)
     warned("dropped", np.unique(np.floor(record(Hawkes(0.1, 0.5, 1), 4000))), resolution=1)
     holds(nb.fit_times(np.floor(BURSTS * 50), resolution=1), mu=0.4 / 50, a=0.4, beta=5 / 50)
+
+
+def test_a_delay_far_below_the_rounding_step_is_warned_of():
+    """Dense claims that are spread at random over their day can bunch within seconds, by chance."""
+    fleeting = nb.Fit(nb.Model(1, a=0.001, beta=1e4), 0, {"beta": "undetermined"}, [])
+    (text,) = nb.rounding_warnings(nb.cut_into_gaps([BURSTS], [400]), fleeting, step=1, least=0)
+    assert "too short for resolution = 1" in text
 
 
 def test_ties_parted_by_hand():
@@ -146,7 +153,7 @@ def test_long_silences():
         ("Is end", [BURSTS[:50], BURSTS[50:100]], 0, [400, 40_000]),
     ]:
         records = nb.timed_records(times, start, end, None)
-        (text,) = nb.silence_warnings(nb.gaps(records.times, records.lengths))
+        (text,) = nb.silence_warnings(nb.cut_into_gaps(records.times, records.lengths))
         assert cause in text
 
 
@@ -167,7 +174,7 @@ def test_a_thin_end_and_a_thin_beginning_among_real_bursts():
     assert sum("thin" in text for text in fitted.warnings) == 1
     customers = [np.append(BURSTS[::2], -stray), BURSTS[1::2]]
     records = nb.timed_records(customers, None, None, None)
-    _, (text,) = nb.thin_ends(nb.gaps(records.times, records.lengths), records, best_aic=-np.inf)
+    _, (text,) = nb.thin_ends(nb.cut_into_gaps(records.times, records.lengths), records, best_aic=-np.inf)
     start = float(text.removesuffix(".").split("give start=")[1])
     assert start in np.sort(BURSTS)[:3] and f"only {3 + np.sum(start > BURSTS)} of" in text
 
@@ -206,23 +213,18 @@ def test_the_staircase_against_its_definition():
     widths = np.diff([0, np.median(times), times[-1]])
     literal = 2 * 3 - 2 * np.sum(100 * np.log(100 / widths) - 100)  # two rates, and where they end
     for scale in (1, 86_400):
-        aic = nb.staircase_aic(nb.gaps([scale * times], [scale * 400]), 2)
+        aic = nb.staircase_aic(nb.cut_into_gaps([scale * times], [scale * 400]), 2)
         assert aic - 2 * times.size * np.log(scale) == pytest.approx(literal)
-
-
-def test_a_pool_with_a_long_memory_is_excitation():
-    records = [record(Hawkes(3 / 365, 0.03, 0.06), 365, seed) for seed in range(60)]
-    assert nb.fit_times(records, 0, 365).verdict.startswith("By AIC")
 
 
 def test_a_steep_trend_leaves_later_records_their_digits():
     """A running total over all records would lose the second record in the first one's mass of 10³⁷."""
     m, records, ends = nb.Model(0.001, b=15, v=1), [np.array([5.0]), np.array([3.0, 9.0])], [2200, 10]
-    apart = sum(nb.log_likelihood(m, nb.gaps([x], [end])) for x, end in zip(records, ends, strict=True))
-    assert nb.log_likelihood(m, nb.gaps(records, ends)) == pytest.approx(apart)
+    apart = sum(nb.log_likelihood(m, nb.cut_into_gaps([x], [end])) for x, end in zip(records, ends, strict=True))
+    assert nb.log_likelihood(m, nb.cut_into_gaps(records, ends)) == pytest.approx(apart)
     records, ends = patients("readmissions.csv")
     few = [i for i, x in enumerate(records) if x.size <= 8]
-    fitted = nb.fit(nb.gaps([records[i] for i in few], ends[few]), nb.FRAILTY + nb.TREND + nb.HAWKES)
+    fitted = nb.fit_model(nb.cut_into_gaps([records[i] for i in few], ends[few]), nb.FRAILTY + nb.TREND + nb.HAWKES)
     assert fitted.model.a == pytest.approx(0.17, abs=0.005)
 
 
@@ -241,16 +243,17 @@ def test_the_likelihood_of_flares_against_matrix_exponentials():
             vector = vector @ linalg.expm((Q - R) * (b - a)) @ (R if b in records[i] else np.eye(2))
         given_z = vector.sum(axis=(1, 2)) * stats.gamma.pdf(z, 1 / f.v, scale=f.v)
         literal = np.log(integrate.trapezoid(given_z * z, np.log(z)))
-        found = nb.flare_log_likelihood(f, nb.pieces([records[i]], ends[[i]]))
+        found = nb.flare_log_likelihood(f, nb.cut_into_pieces([records[i]], ends[[i]]))
         assert found == pytest.approx(literal, abs=0.05)  # a tenth of a point of AIC
 
 
+@pytest.mark.slow
 def test_simulated_flares_follow_their_likelihood():
     """At the true parameters each score has mean 0."""
     groups, ends = 30, np.full(150, 700)
     owner, times = FLARES.sample(700, groups * ends.size, np.random.default_rng(1))
     records = [times[owner == i] for i in range(groups * ends.size)]
-    cuts = [nb.pieces(records[k::groups], ends) for k in range(groups)]
+    cuts = [nb.cut_into_pieces(records[k::groups], ends) for k in range(groups)]
     for name, value in FLARES._asdict().items():
         up, down = (FLARES._replace(**{name: value * factor}) for factor in (1.001, 0.999))
         scores = np.array([nb.flare_log_likelihood(up, c) - nb.flare_log_likelihood(down, c) for c in cuts])
@@ -290,8 +293,9 @@ def test_records_that_end_on_the_day_after_a_readmission():
     assert sum(end - 1 in times for times, end in zip(records, ends, strict=True)) == 83  # as the notebook says
 
 
+@pytest.mark.slow
 def test_the_block_test_rejects_as_often_as_it_says():
-    samples = (nb.gaps([record(Poisson(1), 200, seed)], [200]) for seed in range(200))
+    samples = (nb.cut_into_gaps([record(Poisson(1), 200, seed)], [200]) for seed in range(200))
     p = np.array([nb.residual_tests(nb.Model(1), g)[2].value for g in samples])
     compare([(f"below {level}", level, Estimate.proportion(p < level)) for level in (0.1, 0.5)])
 

@@ -93,7 +93,7 @@ def test_the_price_follows_horizon_customers_loading_target_and_capital():
 
 def test_many_claims_take_fewer_paths_and_one_line_of_progress(monkeypatch, capsys):
     fitted, amounts = from_file("sixty_a_day.csv")
-    year = [nb.insurer(fitted.onward, amounts, 10_000, 365, 1, 0.2)]
+    year = [nb.loaded_insurer(fitted.onward, amounts, 10_000, 365, 1, 0.2)]
     assert nb.affordable_paths(year, 0.005) * 60 * 365 == pytest.approx(4e7, rel=0.01)
     monkeypatch.setattr(nb, "BUDGET", 10**5)  # so that the least number of paths decides
     price = nb.price(fitted, amounts, 10_000, horizon=3)
@@ -182,3 +182,20 @@ def test_from_a_file_to_a_price_in_another_folder(tmp_path, monkeypatch):
     times, amounts = nb.read_claims("mine.csv")
     price = nb.price(nb.fit_times(times, "2020-01-01", "2021-12-30"), amounts, 500, n_paths=2000)
     assert "| what the record cost, per period | 3,000 | 3,000 |" in price.data
+
+
+def test_the_price_says_what_it_took_one_record_to_be():
+    fitted, amounts = from_file("one_large_claim.csv")
+    assert "taken to be" not in nb.price(fitted, amounts, 10, n_paths=100).data
+    book = nb.price(fitted, amounts, 10, customers=200, n_paths=100).data
+    assert "with all its 30 claims, is taken to be one customer's" in book and "divide the results by 200" in book
+    times, _ = slow_bursts()
+    several = nb.fit_times([times[:40], times[40:100], times[100:]], 0, 7300)
+    assert "one of the 3 records, and the price is for a book of 1." in nb.price(several, [1], 10, n_paths=100).data
+
+
+def test_amounts_from_another_file_are_noted():
+    fitted, amounts = from_file("one_large_claim.csv")
+    assert "The fit has 30 events, but there are 12 amounts" in nb.price(fitted, amounts[:12], 10, n_paths=100).data
+    for claims in (amounts, [100], stats.expon(), ClaimTable([1, 2], [0.5, 0.5])):
+        assert "The fit has" not in nb.price(fitted, claims, 10, n_paths=100).data

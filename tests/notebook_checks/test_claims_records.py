@@ -18,7 +18,7 @@ DAYS = np.datetime64("2015-01-01") + np.sort(np.random.default_rng(1).integers(0
 
 def read_gaps(times, start, end, resolution):
     records = nb.timed_records(times, start, end, resolution)
-    return nb.gaps(records.times, records.lengths), records.step, records.unit, records.least
+    return nb.cut_into_gaps(records.times, records.lengths), records.step, records.unit, records.least
 
 
 def test_dates():
@@ -153,7 +153,7 @@ def test_bad_input():
             nb.fit_times(bad, **options)
     for records, ends, cause in [([[1, 1]], [2], "ties"), ([[3]], [2], "from 0 to"), ([[1]], [2, 2], "ends")]:
         with pytest.raises(ValueError, match=cause):
-            nb.gaps(records, ends)
+            nb.cut_into_gaps(records, ends)
 
 
 class Columns:
