@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from unittest.mock import patch
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -123,6 +124,16 @@ def test_a_margin_may_be_negative_but_not_a_premium():
         nb.draw_insurer(0.5, 1, 2, 15, k=-4)
 
 
+def test_a_busy_insurer_is_drawn_from_fewer_paths_or_refused():
+    with patch.object(nb, "cached_sample", wraps=nb.cached_sample) as sample:
+        plt.close(nb.draw_insurer(50, 1, 2, 15, 2))
+    model, n_paths = sample.call_args.args
+    assert 100 <= n_paths <= 2e6 / model.arrivals.mean(model.horizon)
+    for mu, alpha, beta in [(1000, 1, 2), (0.5, 99.9, 100), (1e300, 1, 2)]:
+        with pytest.raises(ValueError, match="this panel allows"):
+            nb.draw_insurer(mu, alpha, beta, 15, 2)
+
+
 def shown_by_the_first_panel(alpha, u=15, k=2):
     """The ruin probability in its title, and the share of its paths that are drawn as ruined."""
     figure = nb.draw_insurer(0.5, alpha, 2, u, k)
@@ -172,10 +183,8 @@ def test_too_many_claims_are_refused_before_they_are_drawn():
 @pytest.mark.parametrize(("start", "arrivals"), [(0, SMALL.arrivals), (30, Steady(SMALL.arrivals))])
 def test_a_year_cut_from_a_longer_path_has_the_law_of_the_engine(start, arrivals):
     pool, n_paths = replace(SMALL, customers=3, u=2), 3000
-    path, time, paid, _ = nb.dependent_paths(replace(pool, horizon=40), 0, n_paths, seed=1)
-    cuts = np.searchsorted(path, range(1, n_paths))
-    each_path = zip(np.split(time, cuts), np.split(paid, cuts), strict=True)
-    total, capital, premium = np.transpose([nb.year_needs(pool, start, [0, pool.c], *one) for one in each_path])
+    year = nb.year_from(nb.dependent_paths(replace(pool, horizon=40), 0, n_paths, seed=1), start, pool)
+    total, capital, premium = nb.capital_at(year, 0), year.capital_needed(), year.premium_needed()
     engine = replace(pool, arrivals=arrivals)
     compare(
         [
