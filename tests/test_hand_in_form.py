@@ -24,6 +24,7 @@ FILES = {
         code_cell("# Panel: μ and its effect.\nhidden_code()", picture(400), folded=True),
         code_cell("# Figure: too tall for this page.\nhidden_code()", picture(1200), folded=True),
         text_cell("This passes the figure."),
+        text_cell("We depart.", metadata={"tags": ["abstract"]}),
         text_cell("## Appendix: a proof\n\n<!-- Table: the cases of $n$. -->\n\n| a |\n|---|\n| b |"),
         code_cell("# Appendix: machinery.\nlate_machinery()", folded=True),
         text_cell("### A lemma\n\n## My own work\n\n### 2.2.1 My part"),
@@ -65,7 +66,7 @@ def test_a_heading_has_one_number_and_an_appendix_keeps_its_subheadings(tmp_path
 
 
 def test_the_first_page_has_the_abstract_and_says_what_is_unusual(made):
-    assert made.says("Abstract It is €398.", page=0) and made.text.count("€398") == 1
+    assert made.says("Abstract It is €398. We depart.", page=0) and made.text.count("€398") == 1
     assert made.says("as saved, without a fresh run", page=0) and "as they were saved" in made.out
 
 

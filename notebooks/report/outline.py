@@ -162,6 +162,7 @@ def outline_of(notebooks: list[Notebook], all_code: bool) -> Outline:
             outline.parts += parts
         else:
             notebook.losses.append(f"{notebook.path.name} has no cells.")
+    outline.front.sort(key=lambda block: block.cell.content.cell_type != "code")  # the computed answer leads
     outline.parts.sort(key=lambda part: ["chapter", "closing", "appendix"].index(part.kind))
     letters = ("".join(word) for size in count(1) for word in product(ascii_uppercase, repeat=size))
     for part in outline.parts:

@@ -50,7 +50,7 @@ class Links:
                 copy.source = HEADING.sub(partial(self.note, cell.notebook), copy.source)
 
     def note(self, notebook: Notebook, heading: re.Match[str]) -> str:
-        """Keep its words and its anchor. It gets a new one if JupyterLab's would be taken, or not be found."""
+        """Keep its words and its anchor. It gets a new one if JupyterLab's is taken, or would not work."""
         if not (words := heading["words"]):
             return heading[0]
         name, mark = words.replace(" ", "-"), ""
