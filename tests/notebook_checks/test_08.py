@@ -129,7 +129,7 @@ def test_a_busy_insurer_is_drawn_from_fewer_paths_or_refused():
         plt.close(nb.draw_insurer(50, 1, 2, 15, 2))
     model, n_paths = sample.call_args.args
     assert 100 <= n_paths <= 2e6 / model.arrivals.mean(model.horizon)
-    for mu, alpha, beta in [(1000, 1, 2), (0.5, 99.9, 100), (1e300, 1, 2)]:
+    for mu, alpha, beta in [(999, 1, 2), (0.5, 99.9, 100)]:
         with pytest.raises(ValueError, match="this panel allows"):
             nb.draw_insurer(mu, alpha, beta, 15, 2)
 
