@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -124,6 +125,7 @@ def test_refusals():
         (insurer(stats.expon()), "whole numbers"),
         (insurer(ClaimTable([1.5], [1])), "whole numbers"),
         (replace(POOL, customers=100), "uneven"),
+        (RiskModel(Poisson(1), [1, 50_000], u=50_000, c=2500, horizon=1), "too many to add"),
         (replace(POOL, customers=10**6), "fewer customers"),
     ]:
         with pytest.raises(ValueError, match=cause):
@@ -138,6 +140,7 @@ def test_seal_by_hand():
     assert nb.seal(replace(model, u=2, c=0)) == pytest.approx(stats.poisson.sf(2, 1.5))
 
 
+@pytest.mark.slow
 def test_pool_premiums():
     """Adding all of some 300,000 terms gives these premiums a ruin of 0.01, to within 0.00001."""
     rates = [3 / 365, POOL.arrivals.rate, replace(health().arrivals, counting="doubled").mean(365) / 365]
@@ -154,7 +157,7 @@ def test_premium_of_a_small_insurer():
 
 
 def test_long_horizon_stands_for_ever():
-    assert max(nb.late_ruin(u, 2000) for u in (0, 5, 20, 40)) < 1e-5  # as notebook 5 assumes
+    assert max(nb.late_ruin(u, 2000) for u in (0, 5, 20, 40)) < 1e-5  # so the notebook's T = 2000 stands for ever
 
 
 def test_long_run_drift_variance_and_credit():
@@ -292,3 +295,47 @@ def test_a_tail_too_short_to_judge_needs_its_upper_end():
 def test_a_bounded_law_needs_only_its_cdf():
     model, claims = insurer(stats.beta(2, 1)), by_hand(stats.rv_continuous, b=1, _cdf=lambda y: y**2)
     assert nb.lundberg(replace(model, claims=claims)) == pytest.approx(nb.lundberg(model), rel=1e-6)
+
+
+@pytest.mark.parametrize(("top", "h", "size"), [(5.3, 2, 3), (5.9, 1, 6), (0.9, 1, 1), (0.3, 0.1, 4), (5, 0.003, 1667)])
+def test_the_last_bounds_hold_at_a_top_off_the_lattice(top, h, size):
+    lower, upper = nb.pollaczek_khinchine(EXPONENTIAL, top, h)
+    assert lower.size == upper.size == size
+    assert lower[-1] < nb.psi(top) < upper[-1]
+
+
+def test_the_last_bounds_hold_at_any_top():
+    """With a large loading ψ falls fast, so the bounds of a neighbouring capital would miss it."""
+    rng = np.random.default_rng(1)
+    for _ in range(20):
+        loading, h, n = 10 ** rng.uniform(-1, 3), rng.uniform(0.05, 1), rng.integers(1, 4)
+        top, model = h * rng.uniform(0, 6), replace(insurer(stats.expon(), loading), customers=n)
+        lower, upper = nb.pollaczek_khinchine(model, top, h)
+        assert lower[-1] < math.exp(-n * top * loading / (1 + loading)) / (1 + loading) < upper[-1]
+
+
+def test_seal_keeps_a_capital_that_rounding_leaves_just_short():
+    for hundredths in range(1, 60):  # 100 × 0.29 is 28.999…, and so for 0.57 and 0.58
+        pool = RiskModel(Poisson(0.29), [1], hundredths / 100, 0, 1, customers=100)
+        assert nb.seal(pool) == pytest.approx(stats.poisson.sf(hundredths, 29), abs=1e-12)
+
+
+def test_seal_with_very_rare_claims_or_very_much_capital():
+    assert nb.seal(RiskModel(Poisson(3e-11), [1], 0, 0, 1)) == pytest.approx(3e-11, rel=1e-4, abs=0)
+    assert nb.seal(replace(FIRST, u=1e20)) == 0
+
+
+def test_the_panel_draws_many_claims_from_fewer_paths():
+    for rate, paths in [(0.8, "5,000 paths"), (10, "625 paths"), (100, "100 paths")]:
+        figure = nb.draw_lundberg(rate, c=2, u=15)
+        plt.close(figure)
+        assert figure.axes[1].lines[0].get_label().endswith(paths)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [((1000, 2, 15), "panel allows"), ((0, 2, 15), "λ must"), ((1, 1e300, 15), "c must"), ((1, 2, -1), "u must")],
+)
+def test_the_panel_refuses(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        nb.draw_lundberg(*arguments)
