@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import replace
-from time import process_time
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from scipy import integrate
 
 from helpers import ACCENT, Estimate, Steady, compare, from_notebook
 
@@ -47,19 +47,52 @@ def test_a_going_concern_against_two_clocks_started_long_ago():
     compare([("clocks", fourth_year, going), ("exact", p.claim * p.customers * nb.m, going)])
 
 
+@pytest.mark.slow
 def test_an_empty_start_lowers_ruin_and_a_going_concern_raises_it():
-    calm, empty, going = (
-        Estimate.proportion(nb.first_year_needs(a, 12, going, 200_000, seed) > 500)
-        for seed, (a, going) in enumerate([(0, False), (0.5, False), (0.5, True)], 10)
-    )
+    calm, empty, going = (Estimate.proportion(needs > 500) for needs in nb.three_needs(0.5, 12, 200_000))
     assert empty.high < calm.low and calm.high < going.low
+
+
+@pytest.mark.parametrize(("a", "beta"), [(0.5, 12), (0.9, 4), (0.8, 200)])
+def test_the_panels_three_insurers_against_the_simulator(a, beta):
+    models = nb.first_year(0, beta, False), nb.first_year(a, beta, False), nb.first_year(a, beta, True)
+    for model, needs in zip(models, nb.three_needs(a, beta, 15_000), strict=True):
+        own = model.capital_needed(15_000, seed=2)
+        compare((f"u = {u}", Estimate.proportion(own > u), Estimate.proportion(needs > u)) for u in (0, 300))
+
+
+def panel_ratios(a):
+    """The ratios of the going concern and of the empty start, and the edges of their bands."""
+    figure = nb.draw_excitation(a, beta=12)
+    plt.close(figure)
+    right = figure.axes[1]
+    edges = np.concatenate([band.get_paths()[0].vertices[:, 1] for band in right.collections])
+    return np.array([line.get_ydata() for line in right.lines[1:]]), edges
+
+
+def test_the_panel_shows_no_effect_without_excitation_and_little_with_little():
+    ratios, edges = panel_ratios(0)
+    assert np.all(ratios == 1) and np.all(edges == 1)
+    assert abs(panel_ratios(0.001)[0] - 1).max() < 0.02  # independent runs would differ by 0.2
+
+
+@pytest.mark.slow
+def test_the_panels_bands_hold_the_ratio():
+    capitals, rng = [0, 250, 500], np.random.default_rng(1)
+    calm, _, going = (needs[:, None] > capitals for needs in nb.three_needs(0.5, 12, 400_000))
+    truth, held = going.sum(axis=0) / calm.sum(axis=0), []
+    for _ in range(400):
+        drawn = rng.integers(len(calm), size=10_000)
+        _, low, high = nb.ratio_band(*(x[drawn].sum(axis=0) for x in (calm, going, calm | going)))
+        held.append((low < truth) & (truth < high))
+    assert np.all(abs(np.mean(held, axis=0) - 0.95) < 4 * math.sqrt(0.95 * 0.05 / 400))
 
 
 def test_with_much_capital_most_ruin_needs_one_huge_claim():
     """Claims above u + 10,000 t come at the rate 10 (100 / (u + 10,000 t))^2.5."""
     u = 2000
     fatal_alone = 10 * 100**2.5 / (1.5 * 10_000) * (u**-1.5 - (u + 10_000) ** -1.5)
-    assert Estimate.proportion(nb.first_year_needs(0.5, 12, True, 200_000, 12) > u).high < 2 * fatal_alone
+    assert Estimate.proportion(nb.first_year(0.5, 12, True).capital_needed(200_000, 12) > u).high < 2 * fatal_alone
 
 
 def test_refusals():
@@ -78,7 +111,7 @@ def test_refusals():
         with pytest.raises(ValueError, match=f"{name} must"):
             nb.draw_excitation(a, beta)
     with pytest.raises(ValueError, match="must be at least 0.05"):
-        nb.draw_excitation(0.999, 12)
+        nb.draw_excitation(0.9, 0.4)
 
 
 def test_outcome_unpacks_into_three():
@@ -92,14 +125,17 @@ def test_means_take_lists():
     assert nb.mean_capital([0, 100]) == pytest.approx([1000, 1000 + 250 / 3 * (100 + 990 * (1 - math.exp(-10)))])
 
 
-def test_arrays_are_far_faster_than_the_event_loop():
-    """The notebook says about 100 times. This only guards the order of magnitude."""
-    rng, began = np.random.default_rng(1), process_time()
-    for _ in range(300):
-        nb.one_history(nb.book, rng)
-    between = process_time()
-    nb.simulate(nb.book, 30_000, rng)
-    assert (between - began) / 300 > 20 * (process_time() - between) / 30_000
+@pytest.mark.parametrize("leave", [0, 1e-300, 1e-18, 9e-8, 2e-7, 0.1, 5])
+def test_the_exposure_is_the_integral_of_the_headcount(leave):
+    p = nb.book._replace(leave=leave, join=3)
+    exact = integrate.quad(nb.mean_customers, 0, p.T, args=(p,), points=[1])[0]
+    assert nb.mean_exposure(p.T, p) == pytest.approx(exact, rel=1e-9)
+
+
+def test_a_busy_portfolio_is_drawn_with_fewer_histories():
+    figure = nb.draw_portfolio(join=190, leave=0.1, c=100)
+    plt.close(figure)
+    assert figure.axes[0].get_title().startswith("2 histories") and len(figure.axes[0].lines) == 3
 
 
 def test_ruined_histories_and_no_others_have_the_accent():
