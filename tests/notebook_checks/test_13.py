@@ -1,14 +1,17 @@
 """Notebook 13's answers against an independent solver's values, closed forms and the simulator."""
 
+import ast
 import csv
 import io
 import math
 import pickle
+import symtable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 from IPython.lib.pretty import pretty
+from notebook_tools import NOTEBOOK, cells
 from scipy import optimize, stats
 from scipy.stats._distr_params import distdiscrete
 
@@ -46,7 +49,7 @@ RUIN = {  # with u = 10, 1000 and 2000
 TEXTBOOK = RiskModel(Poisson(1), stats.expon(), u=10, c=1.1, horizon=365)
 
 
-@pytest.mark.parametrize("name", RUIN)
+@pytest.mark.parametrize("name", [pytest.param(x, marks=pytest.mark.slow) if x == "doubled" else x for x in RUIN])
 def test_health_ruin(name):
     for u, value in zip([10, 1000, 2000], RUIN[name], strict=True):
         tolerance = 1e-4 if name in nb.KAPPA and u > 10 else None  # those four take seconds by default
@@ -62,6 +65,7 @@ def test_health_premium(name, premium):
     assert 365 * nb.exact_premium(replace(MODELS[name], u=1000), 0.01) == pytest.approx(premium, abs=1)
 
 
+@pytest.mark.slow
 def test_the_premium_with_little_capital_and_its_progress_line(capsys, monkeypatch):
     """A pass with 60 states and a step of 2 gives 0.009994 at 18,680 a year, and ψ falls like 1/c."""
     monkeypatch.setattr(nb, "QUIET_WORK", 5e8)
@@ -91,6 +95,7 @@ def test_health_totals(name, alone, pooled, five):
 
 
 @pytest.mark.parametrize("a, unequal, equal", [(0.2, 1.03, 1.4), (0.5, 1.20, 2.8), (0.8, 1.97, 8.0)])
+@pytest.mark.slow
 def test_corners_of_the_map(a, unequal, equal):
     """The references are simulated, to about 2 %, and to about 4 % with equal claims."""
     arrivals, m = Hawkes(3 / 365, a * 0.06, 0.06), HEALTH_CLAIMS.mean()
@@ -119,6 +124,7 @@ def test_a_year_of_exponential_claims(model, truth):
     assert abs(psi - truth) <= psi.error <= 2e-5
 
 
+@pytest.mark.slow
 def test_busy_hawkes_insurers():
     model = RiskModel(Hawkes(0.5, 1, 2), TWO_POINT, u=60, c=5.8, horizon=365)
     assert nb.exact_ruin(model, tolerance=1e-4) == pytest.approx(0.041434, abs=1e-4)
@@ -143,6 +149,7 @@ def non_negative_laws():
 
 
 @pytest.mark.parametrize("law", non_negative_laws())
+@pytest.mark.slow
 def test_every_discrete_law_against_the_simulator(law):
     size = float(law.median()) + 0.5
     model = RiskModel(Poisson(0.5), law, u=2.5 * size, c=0.5 * size, horizon=10)
@@ -159,7 +166,7 @@ def test_a_law_whose_cdf_is_not_flat_between_the_integers():
 COUNTED = [(kind, 20) for kind in excited_kinds(1, 0.6, 1).values()]
 COUNTED += [(SelfExciting(1, 0.8, 1, "doubled"), 20), (SelfExciting(5, 0.1, 0.2), 3), (Hawkes(1, 0.5, 2), 365)]
 COUNTED += [(kind, 1e-3) for kind in excited_kinds(2, 300, 1000).values()]
-COUNTED += [(Hawkes(0.5, 0.9, 1), 30), (Hawkes(1, 500, 1000), 365)]
+COUNTED += [pytest.param(Hawkes(0.5, 0.9, 1), 30, marks=pytest.mark.slow), (Hawkes(1, 500, 1000), 365)]
 
 
 @pytest.mark.parametrize("arrivals, t", COUNTED, ids=str)
@@ -182,7 +189,7 @@ def test_count_law_without_children_is_poisson(arrivals):
 def test_the_two_chains_for_doubled_agree(start):
     arrivals = start(SelfExciting(0.05, 0.4, 1, "doubled"))
     chain = nb.hidden_chain(arrivals, 60)
-    forwards = nb.transitions(chain, 10).sum(axis=2) @ chain.start
+    forwards = nb.find_transitions(chain, 10).sum(axis=2) @ chain.start
     assert forwards[:15] == pytest.approx(nb.count_law(arrivals, 10)[:15], abs=1e-6)
 
 
@@ -336,6 +343,7 @@ def test_the_result_is_written_as_a_number_and_displayed_with_its_error():
 
 
 @pytest.mark.parametrize("claims, u, c", [(stats.lomax(1.01), 1e5, 200), (stats.zipf(2), 1e6, 1)])
+@pytest.mark.slow
 def test_a_rich_insurer_is_ruined_by_one_huge_claim(claims, u, c):
     """With so much capital, ψ is within 2 % of the chance that a single claim exceeds the wealth on its day."""
     psi = nb.exact_ruin(RiskModel(Poisson(1), claims, u, c, 100))
@@ -347,10 +355,11 @@ def test_a_rich_insurer_is_ruined_by_one_huge_claim(claims, u, c):
 def test_rounding_down_and_up_brackets_the_truth():
     for claims in (stats.expon(), stats.yulesimon(3)):
         model = RiskModel(Poisson(0.5), claims, 10, 1, 10)
-        rough = nb.bracketed(model, 1e-5)
+        rough = nb.ruin_by_rounding(model, 1e-5)
         assert abs(rough - nb.exact_ruin(model, 1e-6)) <= rough.error < 1e-3
 
 
+@pytest.mark.slow
 def test_a_premium_for_a_heavy_tail_is_found_or_refused_with_the_cause():
     model = RiskModel(Poisson(1), stats.pareto(1.5), 10, 1, 50)
     compare([("premium", nb.exact_premium(model, 0.05), model.required_premium(0.05, 50_000))])
@@ -379,6 +388,12 @@ HEAVY = replace(TEXTBOOK, claims=stats.pareto(0.5))
         ("exact_ruin", [health(customers=2)], "customers must be 1.*Simulate"),
         ("exact_ruin", [health(customers=2, c=0)], "customers must be 1.*Simulate"),
         ("exact_ruin", [health(horizon=1e6)], "horizon needs.*Simulate"),
+        ("exact_ruin", [health(horizon=365_000)], "shorten the horizon"),
+        ("exact_ruin", [health(horizon=200_000)], "shorten the horizon"),
+        ("exact_ruin", [health(horizon=365_000, arrivals=excited_kinds()["Hawkes"], c=1.003)], "shorten the horizon"),
+        ("exact_capital", [health(horizon=365_000), 0.01], "shorten the horizon"),
+        ("exact_ruin", [health(beta=1e300)], "beta × time"),
+        ("draw_curves", [3, 0.03, 0.06, 1], "mu / beta"),
         ("exact_ruin", [health(horizon=1e12)], "too many claims.*Simulate"),
         ("exact_ruin", [RiskModel(Poisson(1), stats.pareto(1.5), 10, 3.3, 36_500)], "heavy tail"),
         ("exact_ruin", [RiskModel(Hawkes(0.1, 30, 32), stats.pareto(1.01), 1000, 70, 1000)], "heavy tail"),
@@ -417,4 +432,60 @@ HEAVY = replace(TEXTBOOK, claims=stats.pareto(0.5))
 def test_refusals_are_quick_and_name_the_cause(function, arguments, cause):
     with pytest.raises(ValueError, match=cause):
         getattr(nb, function)(*arguments)
-    assert nb.progress.work < 2e9  # about two seconds
+    assert nb.PROGRESS.work < 2e9  # about two seconds
+
+
+@pytest.mark.slow
+def test_a_poisson_pool_with_as_long_a_lattice_as_those_refused():
+    pool = matched_poisson(health(customers=1000))
+    with pytest.warns(UserWarning, match="above the aim"):
+        psi = nb.exact_ruin(pool)
+    assert abs(psi - from_notebook(7).seal(pool)) <= psi.error < 1e-3
+
+
+@pytest.mark.slow
+def test_the_panel_gives_up_on_slow_values_and_leaves_no_limit_behind():
+    with pytest.raises(ValueError, match="keep a slider waiting"):
+        nb.draw_curves(0.1, 0.03, 0.06, 0.75)
+    assert nb.PROGRESS.work < 1.2 * nb.SLIDER_WORK and nb.PROGRESS.most == math.inf
+
+
+SOURCES = ["".join(cell["source"]) for cell in cells(NOTEBOOK[13], "code")]
+
+
+def test_a_readers_variable_cannot_break_a_function():
+    """Readers choose words such as estimate, premium or m. No function has such a name, or reads such a global."""
+    code = "\n".join(SOURCES)
+    module = symtable.symtable(code, "13", "exec")
+    named = {x.name for x in ast.parse(code).body if isinstance(x, ast.FunctionDef)}
+    assigned, read = {x.get_name() for x in module.get_symbols() if x.is_assigned()}, set()
+    scopes = [scope for scope in module.get_children() if scope.get_name() in named or scope.get_type() == "class"]
+    for scope in scopes:
+        scopes += scope.get_children()
+        read |= {x.get_name() for x in scope.get_symbols() if x.is_global()}
+    assert {"exact_capital", "SIZES"} <= read
+    assert {name for name in named | (read & assigned) if name.isalpha() and name.islower()} == set()
+    assert {name for name in read & assigned if name.islower()} - named == {"nb7"}
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "claims"),
+    [
+        ("Poisson(0.4)", "[1.5, 2.25, 9.1]"),
+        pytest.param('SelfExciting(0.1, 0.5, 1, "doubled")', "stats.gamma(2, scale=2)", marks=pytest.mark.slow),
+    ],
+)
+def test_the_cell_for_ones_own_insurer(arrivals, claims):
+    (source,) = (source for source in SOURCES if source.startswith("my_arrivals = "))
+    *lines, shown = ast.parse(source).body
+    names = vars(nb).copy()
+    exec(f"my_arrivals, my_claims = {arrivals}, {claims}\n" + "\n".join(map(ast.unparse, lines[2:])), names)
+    psi, target, u, c = map(float, eval(ast.unparse(shown), names).data.splitlines()[-1].strip("|").split("|"))
+    model = names["my_model"]
+    compare(
+        [
+            ("ruin", psi, model.ruin_probability()),
+            ("capital", u, model.required_capital(target)),
+            ("premium", c, model.required_premium(target)),
+        ]
+    )

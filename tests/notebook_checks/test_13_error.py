@@ -56,11 +56,13 @@ def assert_honest(results):
     assert np.mean(shares > 1) <= 0.1 and shares.max() < 2, shares.round(2)
 
 
+@pytest.mark.slow
 def test_random_models_against_finer_runs():
     models = map(random_model, range(20))
     assert_honest((nb.exact_ruin(model, 2e-3), nb.exact_ruin(model, 5e-5)) for model in models)
 
 
+@pytest.mark.slow
 def test_random_exponential_models_against_the_formula():
     rng, results = np.random.default_rng(1), []
     for _ in range(20):
@@ -89,10 +91,11 @@ def test_each_term_is_needed(model, size, tolerance):
 
 
 def test_one_small_change_is_not_enough():
-    assert nb.unsettled([0.5, 0.9, 0.9]) == pytest.approx(0.1)
-    assert nb.unsettled([0.5, 0.5, 0.9]) == pytest.approx(0.4)
+    assert nb.still_moving([0.5, 0.9, 0.9]) == pytest.approx(0.1)
+    assert nb.still_moving([0.5, 0.5, 0.9]) == pytest.approx(0.4)
 
 
+@pytest.mark.slow
 def test_crowded_parents():
     """With next to no premium, ruin is S_T > u, which the backward chain gives with no lists of marks."""
     crowded = RiskModel(SelfExciting(1, 0.5, 1), TWO_POINT, u=20.5, c=1e-9, horizon=4)
@@ -136,6 +139,7 @@ def test_a_capital_settles_for_less_and_says_so(few_states):
     assert abs(u - simulated.value) < error * u + 4 * simulated.se
 
 
+@pytest.mark.slow
 def test_a_premium_settles_for_less_and_says_so(few_states):
     c, error = settled_for(nb.exact_premium, few_states, 0.02)
     simulated = replace(few_states, c=c).ruin_probability(200_000)
