@@ -351,8 +351,10 @@ class ClaimTable:
 
     def rvs(self, size: int | tuple[int, ...], random_state: Generator) -> Array:
         """Independent costs, in an array of that size, drawn with a NumPy Generator."""
-        costs, cdf = self._lookup
-        return costs.take(np.searchsorted(cdf, random_state.random(size), side="right"))
+        (costs, cdf), draws = self._lookup, random_state.random(size)
+        if cdf.size < 16:  # the same costs as the search below, several times faster
+            return costs.take(np.less_equal.outer(cdf, draws).sum(axis=0, dtype=np.uint8))
+        return costs.take(np.searchsorted(cdf, draws, side="right"))
 
 
 def _claim_law(claims: Any) -> Any:
@@ -644,8 +646,8 @@ def one_process(model: RiskModel) -> RiskModel:
     p: Any = model.arrivals.arrivals if type(model.arrivals) is Steady else model.arrivals
     if "mu" not in getattr(p, "__dataclass_fields__", ()):
         raise ValueError(f"arrivals must be a dataclass with a base rate mu, such as Hawkes, not {type(p).__name__}.")
-    whole = replace(p, mu=n * p.mu)
-    whole = whole if p is model.arrivals else Steady(whole)
+    larger = replace(p, mu=n * p.mu)
+    whole: Any = larger if p is model.arrivals else Steady(larger)
     share = replace(law, costs=[cost / n for cost in law.costs]) if type(law) is ClaimTable else _Share(law, n)
     return replace(model, arrivals=whole, claims=share, customers=1)
 
@@ -1057,10 +1059,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markdown:
 
 
 def euros(amount: float | Estimate) -> str:
-    """An amount for a sentence: a number to three digits, as in €1,910, or an Estimate with its interval."""
+    """An amount for a sentence: €1,910 or €61.05 for a number, and €915 ± 4 for an Estimate."""
     if not isinstance(amount, Estimate):
-        decimals = 2 - math.floor(math.log10(float(f"{amount:.3g}"))) if amount else 0
-        return f"€{round(amount, decimals):,.{max(decimals, 0)}f}"
+        return f"€{amount:,.0f}" if amount >= 100 or amount % 1 == 0 else f"€{amount:{'.2f' if amount > 1 else '#.3g'}}"
     if amount.high == math.inf:
         return f"at least {euros(amount.low)}" if amount.low else "an amount that so few paths cannot bound"
     return euros(amount.value) if amount.low == amount.high else f"€{amount}"
