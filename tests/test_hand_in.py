@@ -100,6 +100,14 @@ def test_the_zip_holds_all_of_the_notebooks_folder_and_calls_none_of_it_the_stud
     assert "zip:" not in made.out and "Left out" not in made.out
 
 
+def test_the_line_that_the_teacher_is_told_to_edit_is_in_notebook_6(made):
+    start, heading = re.search(r"`(.*)…\)` under \*(.*?)\*", made.packed["README.md"].decode()).groups()
+    lines = [
+        line.strip() for kind in ("code", "markdown") for cell in cells(NOTEBOOK[6], kind) for line in cell["source"]
+    ]
+    assert f"## {heading}" in lines and sum(line.startswith(start) for line in lines) == 1
+
+
 def test_the_graders_check_covers_every_result():
     """It holds only Markdown to be the same, so no notebook may show a result in another kind of text."""
     outputs = [output for path in NOTEBOOK.values() for cell in cells(path, "code") for output in cell["outputs"]]

@@ -39,7 +39,7 @@
   level: depth, outlined: depth <= 2, bookmarked: true,
   numbering: if number != "" { (..) => number + if depth == 1 { "." } }, body)
 
-// The sections of an appendix are left out, and the list is split at the chapter nearest to its middle.
+// The sections of an appendix are left out, and a list too long for the page is split at its middle chapter.
 #let contents = context {
   let number(it) = if it.numbering == none { "" } else { (it.numbering)(1).trim("Appendix ").trim(".") }
   let all = query(heading.where(outlined: true))
@@ -57,10 +57,13 @@
   }
   let starts = range(listed.len()).filter(k => listed.at(k).level == 1)
   let middle = starts.sorted(key: k => calc.abs(2 * k - listed.len())).at(0, default: 0)
-  let halves = if listed.len() < 16 { (listed,) } else { (listed.slice(0, middle), listed.slice(middle)) }
+  let whole = text(10pt, [#listed.map(entry).join()])
+  let room = text-height - here().position().y - 15mm  // less the top margin, the heading and the small print
   block(sticky: true, above: 1.6em, below: 0.9em, text(12pt, strong[Contents]))
-  set text(size: 9pt)
-  grid(columns: halves.map(_ => 1fr), gutter: 8mm, ..halves.map(half => half.map(entry).join()))
+  if measure(whole, width: text-width).height <= room { whole } else {
+    set text(size: 9pt)
+    grid(columns: (1fr, 1fr), gutter: 8mm, ..(listed.slice(0, middle), listed.slice(middle)).map(x => x.map(entry).join()))
+  }
 }
 
 #let first-page(title, authors, lines, abstract, notice, small-print) = {

@@ -55,7 +55,8 @@ def leads_on(pair: list[Block]) -> bool:
         return False
     first, second = (block.tag.find("TEX", kind="DisplayMath") for block in pair)
     is_display = second is not None and second.get_text().strip() == pair[1].tag.get_text().strip()
-    return not first and (is_display or pair[1].tag.name in ("ol", "ul", "pre"))
+    is_announced = pair[1].tag.name in ("ol", "ul", "pre") and len(pair[0].tag.get_text()) < 220  # two lines
+    return not first and (is_display or is_announced)
 
 
 def body(outline: Outline, typesetter: Typesetter) -> Iterator[str]:

@@ -37,6 +37,7 @@ UNPRINTABLE = {"script", "iframe", "video", "audio", "canvas", "object", "embed"
 BOXES = {*PARAGRAPHS, *HEADINGS, "blockquote", "center", "ul", "ol"}
 NUMBERINGS = {"decimal": "1", "lower-alpha": "a", "upper-alpha": "A", "lower-roman": "i", "upper-roman": "I"}
 NUMBERINGS |= {"lower-latin": "a", "upper-latin": "A"}
+UNBROKEN = re.compile(r"(\d(?= [±%])|±|(?:Figure|Table|Proposition|Theorem|Corollary|Algorithm)(?= \d)) ")
 LINE = 110  # the characters in a line of code
 ICON = 0.04  # an image no taller than this, in widths of the text, is no figure if it stands among words
 LONG_TABLE = 16  # with more rows than this, a table may run over a page
@@ -99,7 +100,8 @@ class Typesetter:
 
     def node(self, node: PageElement) -> str:
         if not isinstance(node, Tag):
-            return prose(str(node)) if type(node) is NavigableString else ""
+            text = str(node) if node.find_parent("table") else UNBROKEN.sub("\\1\xa0", str(node))
+            return prose(text) if type(node) is NavigableString else ""
         if node.name in ("style", "caption", "head") or style_of(node).get("display") == "none":
             return ""
         if node.name in UNPRINTABLE:
