@@ -217,12 +217,12 @@ def time_panels(_names, panels):
         name = max(ratios, key=ratios.get)
         move, ratio = ratios[name]
         of_c = f"; c: {ratios['c'][0]:.2f} s" if "c" in ratios else ""
-        print(f"  {panel.draw.__name__:18} {name:10} {move:.2f} s, {ratio:.1f} × matplotlib alone{of_c}")
+        print(f"  {name:10} {move:.2f} s, {ratio:.1f} × matplotlib alone{of_c}")
 
 
 def sliders():
     print("\nEach panel's slowest slider: the median of up to five moves")
-    print("(targets: 0.5 s in notebooks 04 and 05; in 06, 1.5 s, and 0.5 s for c)")
+    print("(targets: 1 s in notebooks 04 and 05, and 2 s in 06)")
     for path in NOTEBOOKS:
         print(*(path.name[:2] + line for line in run_then(path, "benchmark.time_panels").splitlines()), sep="\n")
 

@@ -9,6 +9,7 @@ from lab_server import jupyterlab
 from notebook_tools import NOTEBOOKS, cells
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+LIVE, SAVED = ".live-panel img", ".jp-RenderedImage img"  # a panel's two pictures
 OFFLINE = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -42,6 +43,7 @@ def visit(browser, tmp_path_factory):
         yield open_notebook
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_readable_before_anything_runs(path, playwright, visit):
     page, expect = visit(path), playwright.expect
@@ -56,6 +58,7 @@ def test_readable_before_anything_runs(path, playwright, visit):
     assert page.locator(".jp-OutputArea", has_text=re.compile("(Error displaying|Loading) widget")).count() == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ["helpers.py", "README.md"])
 def test_the_first_notebook_opens_the_files_above_it(file, playwright, visit):
     page = visit(NOTEBOOKS[0])
@@ -75,21 +78,23 @@ def run_to_the_panel(page, expect):
     return panel
 
 
+@pytest.mark.slow
 def test_the_main_panel_fits_a_laptop_with_its_sliders(playwright, visit):
     page = visit(NOTEBOOKS[5])
     page.set_viewport_size({"width": 1366, "height": 768})
     panel = run_to_the_panel(page, playwright.expect)
     playwright.expect(panel.locator(".noUi-handle")).to_have_count(6)
-    playwright.expect(panel.locator("img")).to_have_js_property("complete", True)
+    playwright.expect(panel.locator(LIVE)).to_have_js_property("complete", True)
     room = page.locator(".jp-NotebookPanel:visible .jp-WindowedPanel-outer").bounding_box()
-    assert panel.locator("img").bounding_box()["width"] > 800 and panel.bounding_box()["height"] <= room["height"]
+    assert panel.locator(LIVE).bounding_box()["width"] > 800 and panel.bounding_box()["height"] <= room["height"]
 
 
 def use_the_panel(page, expect):
     """Run notebook 04, work each kind of control, and end on a typed value. Return the picture's data."""
     panel = run_to_the_panel(page, expect)
-    picture, handles, boxes = (panel.locator(x) for x in ("img", ".noUi-handle", "input[type=text]"))
-    expect(handles).to_have_count(5)
+    picture, handles, boxes = (panel.locator(x) for x in (SAVED, ".noUi-handle", "input[type=text]"))
+    expect(handles).to_have_count(6)
+    expect(panel.locator("img:visible")).to_have_count(1)
     mu, alpha, beta, c = 0, 1, 2, 4
     expect(boxes.nth(mu)).to_have_value("3/365")
     seen = [picture.get_attribute("src")]
@@ -101,13 +106,11 @@ def use_the_panel(page, expect):
 
     handles.nth(c).press("ArrowRight")
     expect_a_new_picture()
-    expect(boxes.nth(c)).to_have_value("460/365")
-    panel.locator("select").select_option("pairs")
-    expect_a_new_picture()
+    expect(boxes.nth(c)).to_have_value("500/365")
 
     boxes.nth(beta).fill("0.01")
     boxes.nth(beta).press("Enter")
-    expect(panel.get_by_text("alpha must be less than beta")).to_be_visible()
+    expect(panel.get_by_text("α must be less than β")).to_be_visible()
     expect(picture).to_have_count(0)
     panel.get_by_role("button", name="Reset").click()
     expect(picture).to_have_attribute("src", seen[0])
@@ -118,21 +121,57 @@ def use_the_panel(page, expect):
     boxes.nth(c).fill("1,000")
     boxes.nth(c).press("Enter")
     expect(panel.get_by_text("may mark thousands or decimals")).to_be_visible()
-    expect(boxes.nth(c)).to_have_value("366.3/365")
     expect(boxes.nth(alpha)).to_have_value("0.03")
     boxes.nth(mu).fill("2.5/365")
     boxes.nth(mu).press("Enter")
     expect_a_new_picture()
+    expect(boxes.nth(c)).to_have_value("450/365")
     boxes.nth(c).fill("40")  # beyond the stops
     boxes.nth(c).press("Tab")
     expect_a_new_picture()
     boxes.nth(c).fill("0,85")  # between them
-    picture.click()
+    panel.locator(LIVE).click()
     expect_a_new_picture()
     expect(boxes.nth(c)).to_have_value("0.85")
     return seen[-1]
 
 
+def live_picture(page):
+    """The bytes of the picture that the reader sees."""
+    read = "async image => [...new Uint8Array(await (await fetch(image.src)).arrayBuffer())]"
+    return bytes(page.locator(LIVE).evaluate(read))
+
+
+def test_a_panel_survives_a_reload_and_a_reopened_tab(playwright, browser, tmp_path):
+    expect, seen = playwright.expect, []
+
+    def move(page, value):
+        panel = page.locator(".jp-OutputArea", has=page.locator(".noUi-handle"))
+        expect(page.get_by_text("| Idle")).to_be_visible()
+        expect(panel.locator("img:visible")).to_have_count(1)
+        assert not seen or live_picture(page) == seen[-1]
+        before = panel.locator(LIVE).get_attribute("src")
+        panel.locator("input[type=text]").first.fill(value)
+        panel.locator("input[type=text]").first.press("Enter")
+        expect(panel.locator(LIVE)).not_to_have_attribute("src", before)
+        seen.append(live_picture(page))
+
+    with jupyterlab(tmp_path) as address:
+        with browser.new_page() as page:
+            page.goto(address(NOTEBOOKS[0]))
+            run_to_the_panel(page, expect)
+            move(page, "0.4")
+            with page.expect_response(lambda r: r.request.method == "PUT" and "/api/contents/" in r.url):
+                page.keyboard.press("Control+s")
+            page.reload()
+            move(page, "0.6")
+        with browser.new_page() as page:
+            page.goto(address(NOTEBOOKS[0]))
+            move(page, "0.8")
+    assert len(set(seen)) == 3
+
+
+@pytest.mark.slow
 def test_a_panel_draws_what_is_typed_and_keeps_it_after_a_restart(playwright, browser, tmp_path):
     expect, path = playwright.expect, tmp_path / "copy/notebooks/04_wealth_simulation.ipynb"
     with jupyterlab(tmp_path) as address, browser.new_page() as page:
@@ -143,7 +182,7 @@ def test_a_panel_draws_what_is_typed_and_keeps_it_after_a_restart(playwright, br
             page.keyboard.press("Control+s")
     saved = [output["data"] for cell in cells(path, "code") for output in cell["outputs"]]
     captions = ["".join(data["text/plain"]).replace("\xa0", " ") for data in saved if "image/png" in data]
-    assert sum("c (€ a day) = 0.85" in caption for caption in captions) == 1
+    assert sum("c (€, a day) = 0.85" in caption for caption in captions) == 1
 
     with jupyterlab(tmp_path) as address, browser.new_page() as page:
         page.goto(address(path))

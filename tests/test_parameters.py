@@ -1,120 +1,109 @@
-"""Notebooks 04 and 05 follow their parameters cell: we inject other values, and read their tables and sentences."""
+"""Notebooks 04 to 06 price another insurer after an edit of their parameters cell alone."""
 
-import ast
-import math
-from dataclasses import replace
+import json
+import re
+import shutil
+import subprocess
+import sys
 
 import pytest
-from notebook_tools import NOTEBOOKS, cells, saved_text
-from other_parameters import (
-    NO_RISK,
-    NOTICE,
-    OTHER,
-    agree,
-    assert_the_top_follows,
-    check_nothing_is_nan,
-    entry,
-    insurer,
-    quoted,
-    run_with,
-    shown,
-)
+from notebook_tools import NOTEBOOK, NOTEBOOKS, ROOT, cells, run_then, saved_text
+from other_parameters import CLASSROOM, MOTOR, entry, quoted
 
-from helpers import Poisson, Steady, compare
+from helpers import Estimate, compare
 
-WEALTH, RUIN = NOTEBOOKS[3:5]
-all_three = pytest.mark.parametrize("path", NOTEBOOKS[3:6], ids=lambda path: path.stem)
-EDITED = OTHER | {"pricing_day": 20, "effort": 0.1, "report_target": 0.1}
-
-DOUBLED = insurer()
-INSURERS = {"classical": insurer(arrivals=Poisson(5 / 365), c=1.3 / 1.8), "doubled": DOUBLED}
-PAIRS = insurer("pairs", c=46.2 * 5 / 365 * (1 + 0.4 + 0.4 * math.exp(-2) / 2))  # priced on day 20
+UGLY = r"\b(nan|inf|None)\b|∞|\b1 customers|no premium a|€-|\d[eE][+-]\d\d"
+EDGES = {
+    "no risk": "alpha, u, c, claims, pool_size = 0, 50_000, 0, [10], 2",
+    "no capital, few paths": "u, claims, pool_size, target, T = 0, [0, 5, 80], 40, 0.005, 60",
+    "no variance": "claims, pool_size, T, target = stats.pareto(1.5), 3, 60, 0.3",
+}
 
 
-def check_04(names, panels):
-    assert_the_top_follows(names, panels)
-    answer = shown(names, "breaks even at")
-    assert entry(names, "**mean**", "cost to the insurer (€)") == 46.2
-    for name, model in INSURERS.items():
-        assert entry(names, name, "€ a year") == pytest.approx(365 * model.c, abs=0.005)
-        for column in ("plain simulator", "engine"):
-            agree(names, f"{name}: ruin", column, model.ruin_probability(seed=99))
-            agree(names, f"{name}: € a year for 5 %", column, 365 * model.required_premium(0.05, seed=99))
-        assert f"€{model.mean(200):.0f}, with a standard deviation of €{model.variance(200) ** 0.5:.0f}" in answer
-    assert "**€416 a year**" in answer and "Your c is €474 a year, a loading of +14.1 %. " in answer
-    assert names["pairs"].c == pytest.approx(PAIRS.c)
+def parameters(path):
+    (cell,) = (cell for cell in cells(path, "code") if "parameters" in cell["metadata"].get("tags", []))
+    return cell
 
 
-def check_05(names, panels):
-    assert_the_top_follows(names, panels)
-    answer = shown(names, "- **Classical")
-    assert "rule (5.2) does not apply" in answer
-    for (name, model), line in zip(INSURERS.items(), answer.splitlines(), strict=False):
-        assert f"With €60 and €{365 * model.c:.0f} a year" in line and "For 5 %" in line
-        compare([(name, model.ruin_probability(seed=99), quoted(line, "probability "))])
-        compare([(name, model.required_capital(0.05, seed=99), quoted(line, "capital of €"))])
-        compare([(name, 365 * model.required_premium(0.05, seed=99), quoted(line, "premium of €"))])
-        n = names["safe"][name]
-        pool = replace(model, customers=n).ruin_probability(4000, seed=99)
-        compare([(name, pool, quoted(line, f"pool of {n} is ruined with probability "))])
-    n, found = names["cases"]["going concern"]["doubled"]
-    going = replace(DOUBLED, arrivals=Steady(DOUBLED.arrivals), customers=n)
-    compare([("going concern", going.ruin_probability(4000, seed=99), found)])
-    report = replace(PAIRS, customers=names["report_pool"]).ruin_probability(4000, seed=99)
-    compare([("pairs", report, quoted(shown(names, "For 10 % ruin with pairs"), "ruin is "))])
+def test_the_three_cells_are_one_and_come_after_the_imports():
+    assert len({"".join(parameters(NOTEBOOK[number])["source"]) for number in (4, 5, 6)}) == 1
+    assert all(cells(NOTEBOOK[number], "code")[1] == parameters(NOTEBOOK[number]) for number in (4, 5, 6))
 
 
-@pytest.mark.parametrize("path, check", [(WEALTH, check_04), (RUIN, check_05)], ids=["04", "05"])
-def test_tables_sentences_and_sliders_follow_an_edit(path, check):
-    run_with(path, EDITED, check)
+def test_at_most_six_cells_are_about_the_health_insurer_alone():
+    prose = [cell for path in NOTEBOOKS[:6] for cell in cells(path, "markdown")]
+    general = [cell for cell in prose if "health" not in cell["metadata"].get("tags", [])]
+    assert 0 < len(prose) - len(general) <= 6
+    assert [cell["source"][0] for cell in general if re.search(r"€|365|\bdays\b", "".join(cell["source"]))] == []
 
 
-@all_three
-def test_no_risk(path):
-    run_with(path, NO_RISK, check_nothing_is_nan)
+def print_text(names, _panels):
+    print(json.dumps(names["__markdown__"]))
 
 
-def run_the_top(path, edit):
-    """Run the cells down to the model's, with one line added to the parameters. Return the names and the notices."""
-    parameters, set_up, notice, model = ("".join(cell["source"]) for cell in cells(path, "code")[:4])
-    names, notices = {}, []
-    exec("\n".join([parameters, edit, set_up.replace("use_style()", "").replace("sys.path.insert", "max  #")]), names)
-    names["display"] = notices.append
-    exec(f"{notice}\n{model}", names)
-    return names, [x.data for x in notices]
+def shown(number, edit):
+    return json.loads(run_then(NOTEBOOK[number], "test_parameters.print_text", f"{edit}\neffort = 0.01"))
 
 
-@all_three
-@pytest.mark.parametrize("name, value", [("target", 3), ("c", -1), ("costs", [0] * 7)])
-def test_a_bad_parameter_is_refused_at_the_top(path, name, value):
-    with pytest.raises(ValueError, match=f"{name} must be"):
-        run_the_top(path, f"{name} = {value}")
+@pytest.mark.slow
+@pytest.mark.parametrize("case", EDGES)
+@pytest.mark.parametrize("number", [4, 5, 6])
+def test_at_the_edges_nothing_vanishes_or_reads_badly(number, case):
+    outputs = shown(number, EDGES[case])
+    assert len(outputs) == len(saved_text(NOTEBOOK[number]))
+    assert re.findall(UGLY, "\n".join(outputs)) == []
 
 
-@all_three
-def test_any_one_edit_brings_the_notice(path):
-    parameters = {}
-    exec("".join(cells(path, "code")[0]["source"]), parameters)
-    edits = {"c": "c = 1", "costs": "costs[0] = 1", "probabilities": "probabilities.reverse()"}
-    for name in parameters.keys() - {"__builtins__", "care", "effort"}:
-        (notice,) = run_the_top(path, edits.get(name, f"{name} *= 1.5"))[1]
-        assert NOTICE in notice
-    assert run_the_top(path, "")[1] == [] and NOTICE not in "".join(saved_text(path))
-    assert "notice" in cells(path, "code")[2]["metadata"]["tags"]
+@pytest.mark.parametrize("edit", ["target = 1", "pool_size = 2.5", "year = 0", "claims = stats.norm()"])
+def test_a_bad_value_is_refused_by_its_name_in_the_cell(edit):
+    with pytest.raises(AssertionError, match=f"ValueError: {edit.split()[0]} must"):
+        shown(5, edit)
 
 
-@all_three
-def test_the_premium_still_breaks_even_after_an_edit(path):
-    names, _ = run_the_top(path, "alpha = 0.05")
-    assert names.get("doubled", names.get("pool")).c == pytest.approx(61.05 * 3 / 365 * (1 + 2 * 5 / 6))
+def handed_in(folder, edit):
+    """Edit the three cells in a copy, and hand 04 to 06 in. Return what is said, and the one notebook's outputs."""
+    shutil.copytree(ROOT / "notebooks", folder / "notebooks", ignore=shutil.ignore_patterns("*.ipynb"))
+    for name in ("helpers.py", "README.md", "requirements.txt"):
+        shutil.copy(ROOT / name, folder)
+    for path in NOTEBOOKS[3:6]:
+        notebook = json.loads(path.read_bytes())
+        notebook["cells"][notebook["cells"].index(parameters(path))]["source"] = f"{edit}effort = 0.2"
+        (folder / "notebooks" / path.name).write_text(json.dumps(notebook))
+    command = [sys.executable, "-X", "utf8", "notebooks/hand_in.py", "4", "5", "6"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", timeout=900)
+    assert done.returncode == 0 and (folder / "hand-in/coursework.pdf").exists(), done.stdout + done.stderr
+    return done.stdout + done.stderr, saved_text(folder / "hand-in/coursework.ipynb")
 
 
-@all_three
-def test_the_first_cell_holds_plain_values_and_gives_their_units(path):
-    first = cells(path, "code")[0]
-    assert "parameters" in first["metadata"]["tags"]
-    source, values = "".join(first["source"]), {}
-    assert "Time is in days" in source
-    assert not any(isinstance(node, ast.Call | ast.Import | ast.ImportFrom) for node in ast.walk(ast.parse(source)))
-    exec(source, values)
-    assert values.keys() >= {"mu", "alpha", "beta", "u", "c", "T", "costs", "probabilities"}
+def within(value, half):
+    return Estimate.normal(value, half / 1.96)
+
+
+@pytest.mark.slow
+def test_a_classroom_exercise(tmp_path):
+    said, outputs = handed_in(tmp_path, CLASSROOM)
+    text, premiums = "\n".join(outputs), {"classical": 1.6886, "Poisson of the same mean": 3.3450}
+    premiums |= {"self-exciting": within(6.68, 0.05), "self-exciting, κ = 1": within(3.51, 0.03)}
+    compare(
+        [(name, x, entry(outputs, name, col)) for name, x in premiums.items() for col in ("premium", "by thinning")]
+    )
+    compare([("Hawkes", within(4.22, 0.03), entry(outputs, "Hawkes, either way", "premium"))])
+    assert quoted(text, "Here it is ") == 1.85 and "| one process" not in text
+    assert not re.search(f"{UGLY}|a year", text) and "Conclusions" in said
+
+
+@pytest.mark.slow
+def test_a_motor_insurer(tmp_path):
+    said, outputs = handed_in(tmp_path, MOTOR)
+    text = "\n".join(outputs)
+    premiums = {
+        "classical": within(218, 0.4),
+        "independent customers": within(413, 1.3),
+        "one process": within(1097, 5),
+    }
+    compare(
+        [(name, x, entry(outputs, name, col)) for name, x in premiums.items() for col in ("premium", "by thinning")]
+    )
+    compare([("05", premiums["classical"], quoted(text, "meet the target at "))])
+    assert quoted(text, "first visits make ") == 200 and "the bound gives no premium" in text
+    assert not re.search(UGLY, text) and "Conclusions" in said

@@ -10,7 +10,7 @@ import sys
 from base64 import b64decode
 
 import pytest
-from notebook_tools import NOTEBOOKS, ROOT, WIDGET, cells
+from notebook_tools import NOTEBOOK, NOTEBOOKS, ROOT, WIDGET, cells, saved_text
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 each_of_the_coursework = pytest.mark.parametrize("path", NOTEBOOKS[:6], ids=lambda path: path.stem)
@@ -41,7 +41,7 @@ def test_set_up_and_drawing_are_folded_and_say_what_they_are(path):
     for cell in cells(path, "code"):
         source, folded = "".join(cell["source"]), cell["metadata"].get("jupyter", {}).get("source_hidden")
         if folded:
-            assert re.match("# (Set-up|Figure|Table|Panel|Text|Appendix): ", source), source
+            assert re.match(r"# (Set-up|Panel|Text|Appendix|(Figure|Table)( \d+\.\d+)?): ", source), source
         else:
             assert not re.search(r"^import |\bplt\.", source, re.MULTILINE), source
 
@@ -71,17 +71,19 @@ def test_links_lead_somewhere(path):
         target = path.parent / file if file else path
         assert target.exists(), file
         if anchor:
+            assert anchor.isascii(), anchor
             headings = re.findall(r"^#+ (.*)", prose(target), re.MULTILINE)
             assert anchor.lower() in [heading.replace(" ", "-").lower() for heading in headings], anchor
 
 
+@pytest.mark.slow
 def test_a_wrong_formula_turns_nbval_red(tmp_path):
-    """The loading appears only in a result table, so no assertion in the notebook can be what catches it."""
-    source, right = (ROOT / "helpers.py").read_text(encoding="utf-8"), "self.c / cost - 1"
+    """Notebook 2 asserts nothing, so only the comparison of its saved table can catch a wrong interval."""
+    source, right = (ROOT / "helpers.py").read_text(encoding="utf-8"), "sample.std(ddof=1) / math.sqrt(sample.size)"
     assert right in source
-    (tmp_path / "helpers.py").write_text(source.replace(right, "1 - cost / self.c"), encoding="utf-8")
+    (tmp_path / "helpers.py").write_text(source.replace(right, "sample.std(ddof=1)"), encoding="utf-8")
     (tmp_path / "notebooks").mkdir()
-    shutil.copy(ROOT / "notebooks/03_expectations.ipynb", tmp_path / "notebooks")
+    shutil.copy(NOTEBOOK[2], tmp_path / "notebooks")
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "notebooks"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace", timeout=300)
     assert done.returncode == 1
@@ -128,31 +130,54 @@ def test_a_hidden_name_would_be_noticed():
     assert hidden_names([folded, shown]) == {"price"}
 
 
+def printed(path):
+    return [cell for cell in cells(path, "code") if "interactive" not in cell["metadata"].get("tags", [])]
+
+
 @each_of_the_coursework
-def test_every_figure_and_table_has_a_caption(path):
-    for cell in cells(path, "code"):
+def test_every_printed_figure_and_table_is_numbered_in_order_and_cited(path):
+    text, found = prose(path) + "".join(saved_text(path)), {"Figure": 0, "Table": 0}
+    for cell in printed(path):
         for data in (output["data"] for output in cell["outputs"]):
             if "image/png" in data or "".join(data.get("text/markdown", "")).startswith("|"):
-                assert re.match("# (Figure|Table|Panel): ", cell["source"][0]), cell["source"][0]
-    assert prose(path).count("\n|:--") == prose(path).count("<!-- Table: ")
+                kind = "Figure" if "image/png" in data else "Table"
+                found[kind] += 1
+                name = f"{kind} {int(path.name[:2])}.{found[kind]}"
+                assert cell["source"][0].startswith(f"# {name}: ") and name in text
+    assert found["Figure"] and "\n|" not in prose(path)
+
+
+def test_the_coursework_keeps_to_its_budget():
+    code = [cell for path in NOTEBOOKS[:6] for cell in printed(path)]
+    shown = [c for c in code if "jupyter" not in c["metadata"] and "remove-input" not in c["metadata"].get("tags", [])]
+    sentences = [text for path in NOTEBOOKS[:6] for text in (prose(path), *saved_text(path)) if text[0] != "|"]
+    assert 0 < sum(len(cell["source"]) for cell in shown) <= 60
+    assert len(" ".join(sentences).split()) <= 5500
+    assert sum(cell["source"][0].startswith("# Figure") for cell in code) <= 10
+    assert sum(cell["source"][0].startswith("# Table") for cell in code) <= 5
+    assert sum(len(prose(path).split()) for path in NOTEBOOKS) <= 22_000
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS[3:6], ids=lambda path: path.stem)
-def test_all_five_sliders_come_within_250_words(path):
+def test_all_six_sliders_come_within_250_words(path):
     words = 0
     for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
         words += len("".join(cell["source"]).split()) if cell["cell_type"] == "markdown" else 0
         if any(WIDGET in output["data"] for output in cell.get("outputs", [])):
             break
     caption = "".join(cell["outputs"][-1]["data"]["text/plain"]).replace("\xa0", " ")
-    assert words <= 250 and re.match(r"μ .* α .* β .* u .* c .* counting = doubled", caption)
+    assert words <= 250 and re.match(r"μ .* α .* β .* u .* c .* customers n", caption)
 
 
-def test_equations_and_propositions_are_numbered_by_notebook():
+def test_equations_and_results_are_numbered_by_notebook_and_cited_rightly():
+    statement, results = r"(?:Proposition|Theorem|Corollary) \d\.\d", set()
     for number, path in enumerate(NOTEBOOKS[:6], 1):
-        for pattern in (r"\\tag\{(.*?)\}", r"\*\*Proposition (\S+) "):
-            found = re.findall(pattern, prose(path))
+        stated = re.findall(rf"\*\*({statement}) \(", prose(path))
+        results |= set(stated)
+        for found in (re.findall(r"\\tag\{(.*?)\}", prose(path)), [name.split()[1] for name in stated]):
             assert found == [f"{number}.{k + 1}" for k in range(len(found))]
+    cited = {name for path in NOTEBOOKS for name in re.findall(statement, prose(path))}
+    assert {name for name in cited if name[-3] in "123456"} == results
 
 
 @each_notebook

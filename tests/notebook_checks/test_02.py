@@ -1,106 +1,82 @@
-"""Notebook 2: the expansion on clouds that nobody chose, and the panel beyond its stops."""
+"""Notebook 2's loops, and its two propositions against simulation."""
 
 from collections import Counter
-from itertools import pairwise
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from helpers import from_notebook
+from helpers import Estimate, SelfExciting, compare, from_notebook
 
-nb = from_notebook(2)
+notebook = from_notebook(2)
+TYPED = [(1, 0.5), (1.1, 0.2), (1.2, 1.3), (1.5, 1.1), (3, 4)]
 
 
-def test_the_expansion_on_random_clouds():
+def families(mu, alpha, beta, T, M, n_clouds):
+    rng = np.random.default_rng(1)
+    return [notebook.thin(notebook.poisson_measure(T, M, rng), mu, alpha, beta) for _ in range(n_clouds)]
+
+
+def title(cloud, process):
+    figure, axes = plt.subplots(2)
+    notebook.plot_cloud(*axes, notebook.checked(cloud), process, 10, 5)
+    plt.close(figure)
+    return axes[0].get_title("left") + axes[0].get_title()
+
+
+@pytest.mark.parametrize("cloud, counts", [(TYPED, (2, 8)), (TYPED[::-1], (2, 8)), ([], (0, 0)), (TYPED[2:], (0, 0))])
+def test_a_typed_cloud_is_drawn_with_its_two_counts(cloud, counts):
+    assert title(cloud, SelfExciting(1, 1, 2, "doubled")) == "$N^{{(1)}}$ = {}, $N^{{(2)}}$ = {}".format(*counts)
+
+
+def test_a_crowded_cloud_is_drawn_as_it_comes():
+    cloud = notebook.poisson_measure(10, 5, np.random.default_rng(1))
+    assert f"= {sum(theta <= 2 for _, theta in cloud)}," in title(cloud, SelfExciting(2, 1, 2, "doubled"))
+
+
+@pytest.mark.parametrize("cloud", [[1, 2], [(1, 2, 3)], [(-1, 2)], [(1, "2")], [(1, np.nan)]])
+def test_a_bad_cloud_is_refused_by_name(cloud):
+    with pytest.raises(ValueError, match="typed_cloud"):
+        notebook.checked(cloud)
+
+
+@pytest.mark.parametrize("M", [2, 4])
+def test_any_tall_rectangle_gives_the_process(M):
+    counts = np.array([len(parents) + 2 * len(children) for parents, children in families(1, 1, 2, 5, M, 6000)])
+    exact = SelfExciting(1, 1, 2, "doubled")
+    compare([("mean", exact.mean(5), Estimate.mean(counts)), ("var", exact.variance(5), Estimate.variance(counts))])
+
+
+def test_a_low_rectangle_loses_children():
+    pairs = Estimate.mean(np.array([len(children) for _, children in families(1, 1, 2, 5, 1.2, 2000)]))
+    assert pairs.value + 4 * pairs.se < SelfExciting(1, 1, 2).mean(5) - 5
+
+
+@pytest.mark.parametrize("mu, sizes", [(0.3, (1, 2)), (3, (1, 2, 3, 6))])
+def test_jumps_of_each_size_come_at_their_rate_whatever_the_parents(mu, sizes):
+    drawn = families(mu, 1, 2, 5, mu + 1, 6000)
+    for j in sizes:
+        counted = np.array([list(Counter(children).values()).count(j) for _, children in drawn])
+        expected = np.array([notebook.expected_jumps(parents, j, 1, 2, 5) for parents, _ in drawn])
+        gap = counted - expected
+        compare([(f"{j}", 0.0, Estimate.mean(gap)), (f"{j}, weighted", 0.0, Estimate.mean(gap * expected))])
+
+
+def test_follow_ups_come_at_alpha_t_instants_at_most():
+    mu, alpha, beta, T = 30, 1, 2, 3
+    instants = Estimate.mean(np.array([len(set(x)) for _, x in families(mu, alpha, beta, T, mu + alpha, 1000)]))
+    exact = SelfExciting(mu, alpha, beta, "distinct").mean(T) - mu * T
+    compare([("instants", exact, instants)])
+    assert 0.9 * alpha * T < exact < alpha * T
+
+
+def test_the_pseudo_chaoses_begin_with_n_and_add_up_to_hawkes():
     rng, later = np.random.default_rng(1), []
-    for _ in range(60):
-        points = nb.poisson_measure(3, 2, rng)[:7]
-        family = nb.families(points, nb.mu, nb.alpha, nb.beta)
-        terms = [nb.pseudo_chaos(k, points) for k in range(1, 8)]
-        assert terms[:2] == [len(family), len(nb.all_children(family))]
-        assert sum(terms) == len(nb.hawkes_keeps(points))
+    for _ in range(40):
+        cloud = [tuple(point) for point in rng.uniform(0, [2, 3], (6, 2))]
+        terms = [notebook.pseudo_chaos(k, cloud, 1, 1.5, 2) for k in range(1, 7)]
+        assert terms[:2] == [len(x) for x in notebook.thin(cloud, 1, 1.5, 2)]
+        assert sum(terms) == notebook.hawkes_count(cloud, 1, 1.5, 2)
         later += terms[2:]
     assert min(later) < 0 < max(later)
-
-
-def test_rejected_points_change_no_term():
-    rng, rejected = np.random.default_rng(2), 0
-    for _ in range(30):
-        points = nb.poisson_measure(3, 2, rng)[:7]
-        kept = nb.hawkes_keeps(points)
-        assert all(nb.pseudo_chaos(k, points) == nb.pseudo_chaos(k, kept) for k in range(1, 8))
-        rejected += len(points) - len(kept)
-    assert rejected > 0
-
-
-def test_a_triple_can_add_or_take_back():
-    assert nb.added_by([(0, 0.1), (0.01, 1), (0.02, 2)]) == 1
-    assert nb.added_by([(0, 0.1), (0.01, 0.1), (0.02, 1)]) == -1
-
-
-def test_the_numbers_of_the_text():
-    assert list(nb.terms.values()) == [3, 4, 5, -2, -2, -1, 1, 0, 0] and nb.few == nb.cloud[:9]
-    extra = set(nb.kept) - nb.parents_and_children
-    assert (len(nb.cloud), len(extra)) == (27, 24)
-    assert sum(theta <= nb.intensity(t, list(nb.family)) for t, theta in extra) == 1
-
-
-def totals(nb, mu, alpha, beta):
-    """The final doubled, pairs and distinct counts that the panel draws."""
-    above, below = nb.draw_countings(mu, alpha, beta).axes
-    assert above.get_ylim()[1] >= mu + alpha
-    plt.close("all")
-    return [line.get_ydata()[-1] for line in below.lines]
-
-
-def test_the_advice():
-    assert totals(nb, nb.mu, nb.alpha, nb.beta) == [24, 15, 14]
-    _, pairs, distinct = totals(nb, nb.mu, nb.alpha, 2)
-    assert pairs == distinct
-    _, pairs, distinct = totals(nb, 3, nb.alpha, nb.beta)
-    assert pairs - distinct >= 10  # from 1
-    assert len(set(totals(nb, nb.mu, 0, nb.beta))) == 1
-    assert min(nb.sliders["beta"].values) > nb.alpha and max(nb.sliders["alpha"].values) < nb.beta
-
-
-def test_stepping_through_the_parents_shows_one_child_twice():
-    shown = Counter()
-    for number in range(1, len(nb.family) + 1):
-        (children,) = (line for line in nb.draw_step(number).axes[0].lines if line.get_label() == "its children")
-        shown.update(children.get_xdata())
-        plt.close("all")
-    assert sorted(shown.values()) == [1] * 7 + [2]
-
-
-@pytest.mark.parametrize("name", nb.sliders)
-def test_more_excitation_only_adds_claims(name):
-    starts, drawn = {key: slider.start for key, slider in nb.sliders.items()}, []
-    for value in sorted([starts[name], *nb.sliders[name].values], reverse=name == "beta"):
-        mu, alpha, beta = (starts | {name: value}).values()
-        drawn.append(nb.families(nb.cloud_for(mu, alpha)[0], mu, alpha, beta))
-    for counting in ("doubled", "pairs", "distinct"):
-        claims = [Counter(nb.event_times(family, counting)) for family in drawn]
-        assert all(fewer <= more for fewer, more in pairwise(claims)) and claims[0] < claims[-1]
-
-
-def test_the_panels_cloud_has_unit_intensity_on_both_sides_of_the_line():
-    assert nb.cloud_for(nb.mu, nb.alpha) == (nb.cloud, nb.M)
-    points, top = nb.cloud_for(40, 40)
-    counts, edges = np.histogram([theta for _, theta in points], [0, 20, 40, 60, top])
-    areas = nb.T * np.diff(edges)
-    assert counts.sum() == len(points) and np.all(np.abs(counts - areas) < 4 * np.sqrt(areas))
-
-
-def test_typed_values_lose_no_child():
-    for mu, alpha, beta in [(1.5, 1, 1.25), (0.6, 7.3, 8), (5, 2, 2.5), (1e-6, 1, 2)]:
-        t, theta = np.transpose(nb.cloud_for(mu, 40)[0])
-        delay = t - t[theta <= mu, None]
-        is_child = (delay > 0) & (mu < theta) & (theta <= mu + alpha * np.exp(-beta * np.abs(delay)))
-        children = np.array([2 * is_child.sum(), is_child.sum(), is_child.any(axis=0).sum()])
-        assert totals(nb, mu, alpha, beta) == list(len(delay) + children)
-    with pytest.raises(ValueError, match=r"mu \+ alpha must be at most 100"):
-        nb.draw_countings(1e9, 1, 2)
-    for number in (0, 2.5, 7):
-        with pytest.raises(ValueError, match="parent must be an integer"):
-            nb.draw_step(number)
+    assert notebook.pseudo_chaos(3, TYPED[:3], 1, 1, 2) == -1

@@ -1,64 +1,73 @@
-"""Notebook 5: the rule for a pool, the least amounts, and what its panel shows."""
+"""Notebook 5's quantile, Lundberg's bound, and the lack of an exponential moment."""
 
+import math
 from dataclasses import replace
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from scipy import special, stats
 
-from helpers import Estimate, compare, from_notebook
+from helpers import HEALTH_CLAIMS, Estimate, Poisson, RiskModel, SelfExciting, compare, from_notebook
 
-nb = from_notebook(5)
-START = {name: slider.start for name, slider in nb.sliders.items()}
-
-
-def test_the_insurers_are_those_of_notebook_4():
-    assert (nb.insurers, nb.pairs) == (from_notebook(4).insurers, from_notebook(4).pairs)
+notebook = from_notebook(5)
+BOOK = notebook.book
 
 
-def test_the_pool_is_the_least_that_the_rule_allows():
-    assert nb.report_pool == pytest.approx(3800, rel=0.01)  # where an independent simulator finds 0.030
-    for insurer in nb.insurers.values():
-        n = nb.pool_by_rule(insurer, 0.01)
-        assert nb.rule(insurer, n) <= 0.01 < nb.rule(insurer, n - 1)
-    assert nb.pool_by_rule(replace(nb.classical, u=0), 0.01) == nb.largest_pool
-    assert nb.pool_by_rule(replace(nb.classical, u=10**4), 0.01) == 1
+def test_the_printed_premium_finds_an_exact_one():
+    model, rng = RiskModel(Poisson(0.25), stats.expon(scale=2 / 0.6), 5, 0, 10, customers=2), np.random.default_rng(1)
+    needs = np.array([notebook.least_premium(model, rng) for _ in range(20_000)])
+    compare([("premium", 1.0, notebook.premium(needs, 0.21525))])  # the exact ruin of this insurer at c = 1
 
 
-@pytest.mark.parametrize("name", nb.insurers)
-def test_the_least_amounts_meet_the_target_on_fresh_paths(name):
-    insurer = nb.insurers[name]
-    capital, premium = insurer.required_capital(nb.target), insurer.required_premium(nb.target)
-    for funded in (replace(insurer, u=capital.value), replace(insurer, c=premium.value)):
-        same = funded.ruin_probability()
-        assert same.value == pytest.approx(nb.target, abs=1.01e-5)  # one path in 100,000, for the rounding
-        compare([(name, same, funded.ruin_probability(seed=2))])
+@pytest.mark.parametrize("size, target", [(100, 0.29), (100, 0.01), (400, 0.01), (5000, 0.005), (10, 0.95)])
+def test_the_printed_interval_is_the_helpers(size, target):
+    needs = np.random.default_rng(1).exponential(size=size)
+    assert notebook.premium(needs, target) == Estimate.quantile(needs, target)
 
 
-def curves(**moves):
-    """For the classical model and for doubled: ruin against capital, premium and time."""
-    axes = nb.draw_ruin(**START | moves).axes
-    plt.close("all")
-    return [np.array([ax.lines[k].get_xydata().T for ax in axes]) for k in (0, 1)]
+@pytest.mark.parametrize(
+    "claims, gamma, exact",
+    [
+        (HEALTH_CLAIMS, math.log(100) / 10_000, 210.5 / 3),
+        (stats.expon(), 0.46, 1 / 0.54),
+        (stats.gamma(2, scale=3), 0.1, (0.7**-2 - 1) / 0.1),
+        (stats.uniform(0, 2), 1, math.expm1(2) / 2 - 1),
+        (stats.poisson(2), 0.5, math.expm1(2 * math.expm1(0.5)) / 0.5),
+        (stats.expon(), 1, math.inf),
+        (stats.expon(), 1.5, math.inf),
+        (stats.lognorm(1, scale=1200), 3.5e-5, math.inf),
+        (stats.lognorm(0.1), 1e-3, math.inf),
+        (stats.pareto(3), 1e-4, math.inf),
+        (stats.weibull_min(0.5), 1e-3, math.inf),
+    ],
+)
+def test_the_safe_premium(claims, gamma, exact):
+    assert notebook.safe_premium(1, claims, gamma) == pytest.approx(exact, rel=3e-4)
 
 
-def test_the_three_curves_agree_with_the_engine():
-    by_capital, by_premium, by_time = curves(u=100, c=2)[1]
-    model = replace(nb.doubled, u=100, c=2)
-    for (x, psi), field, unit in [(by_capital, "u", 1), (by_premium, "c", 365), (by_time, "horizon", 1)]:
-        drawn = Estimate.proportion(np.arange(10_000) < round(10_000 * psi[50]))
-        compare([(field, replace(model, **{field: x[50] / unit}).ruin_probability(), drawn)])
+@pytest.mark.parametrize("customers", [1, 5])
+def test_lundbergs_bound_holds_and_is_not_idle(customers):
+    u, target = 10 / customers, 0.05
+    c = notebook.safe_premium(1, stats.expon(), math.log(1 / target) / (customers * u))
+    ruin = RiskModel(Poisson(1), stats.expon(), u, c, 300 / customers, customers).ruin_probability(20_000)
+    compare([("Cramér's formula", target / c, ruin)])
+    assert ruin.high < target
 
 
-@pytest.mark.parametrize("move", [{"alpha": 0.035}, {"beta": 0.05}])
-def test_more_excitation_lifts_only_doubleds_curves(move):
-    (classical, doubled), (same, higher) = curves(), curves(**move)
-    assert np.array_equal(classical, same) and np.all(higher >= doubled)
-    change = (higher - doubled)[2, 1, -1]  # a share of the same 10,000 customers
-    assert change > 6 * (change / 10_000) ** 0.5
+def test_the_count_has_a_heavier_tail_than_the_product_in_the_proof():
+    mu, alpha, beta, t = 3, 0.9, 1, 1
+    owner, _ = SelfExciting(mu, alpha, beta).sample(t, 200_000, np.random.default_rng(1))
+    counts, k = np.bincount(owner, minlength=200_000), np.arange(1, 2000)
+    logs = stats.poisson.logpmf(k, mu * t / 2) + stats.poisson.logpmf(k, t / 2 * alpha * math.exp(-beta * t))
+    assert all(Estimate.proportion(counts >= j**2).low > math.exp(logs[j - 1]) for j in (1, 2, 3))
+    assert special.logsumexp(0.01 * k**2 + logs) > 1000
 
 
-@pytest.mark.parametrize("customers, least, most", [(1, 1 / (1 - 0.25), 1 / (1 - 1 / 3)), (30, 3.5, 4.5)])
-def test_twice_the_premium(customers, least, most):
-    before, after = (curves(c=c, customers=customers)[1][2, 1, -1] for c in (START["c"], 2))
-    assert least < before / after < most
+@pytest.mark.parametrize("customers", [100, 300])
+def test_a_step_of_alpha_raises_what_every_path_needs(customers):
+    book = replace(BOOK, customers=customers)
+    before = notebook.quick_needs(book, BOOK)
+    after = notebook.quick_needs(replace(book, arrivals=replace(BOOK.arrivals, alpha=0.036)), BOOK)
+    assert np.array_equal(before["classical"], after["classical"])
+    for name in ("independent customers", "one process"):
+        assert np.all(after[name] >= before[name] - 1e-12) and after[name].sum() > before[name].sum()
