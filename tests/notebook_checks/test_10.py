@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from unittest.mock import patch
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -96,6 +97,13 @@ def test_an_uncertain_rate_against_drawing_it_for_each_path():
     needed = needed_with_a_drawn_rate(pool, s, 5000)
     found = [Estimate(*column) for column in nb.uncertain_ruin(pool, s, premiums, 3000, seed=1).T]
     compare((c, Estimate.proportion(needed > c), psi) for c, psi in zip(premiums, found, strict=True))
+
+
+def test_the_errors_at_each_rate_add_as_independent_ones():
+    """On a grid of step h, the squares of the normal chances sum to h / (2√π)."""
+    with patch.object(nb, "tally", return_value=np.array([[0.5], [1e-6], [0]])):
+        found = Estimate(*nb.uncertain_ruin(health(), 0.1, np.ones(1), 100, seed=1)[:, 0])
+    assert (found.value, found.se**2) == pytest.approx((0.5, 1e-6 * 0.5 / (2 * math.sqrt(math.pi))), rel=0.01)
 
 
 def test_the_grid_of_rates_is_fine_enough_for_a_pool_with_little_noise():
