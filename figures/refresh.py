@@ -9,18 +9,19 @@ from base64 import b64decode
 from pathlib import Path
 
 import nbformat
-from nbclient import NotebookClient
 
 FIGURES = Path(__file__).resolve().parent
 NOTEBOOKS = FIGURES.parent / "notebooks"
 
-sys.path.insert(0, str(FIGURES.parent))
+sys.path[:0] = [str(FIGURES.parent), str(NOTEBOOKS)]
+from report.kernel import Client  # noqa: E402
+
 from helpers import find_notebooks  # noqa: E402
 
 
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, store_widget_state=False, record_timing=False).execute(cwd=str(NOTEBOOKS))
+    Client(notebook, store_widget_state=False, record_timing=False).execute(cwd=str(NOTEBOOKS))
     number = path.name[:2]
     pictures = {
         FIGURES / f"{number}_{cell.metadata.figure}.png": b64decode(cell.outputs[-1].data["image/png"])

@@ -161,6 +161,7 @@ def test_a_panel_survives_a_reload_and_a_reopened_tab(playwright, browser, tmp_p
             page.goto(address(NOTEBOOKS[0]))
             run_to_the_panel(page, expect)
             move(page, "0.4")
+            page.locator(LIVE).click()
             with page.expect_response(lambda r: r.request.method == "PUT" and "/api/contents/" in r.url):
                 page.keyboard.press("Control+s")
             page.reload()

@@ -112,7 +112,7 @@ def test_the_loader_and_the_refresher_look_for_notebooks_that_way(tmp_path):
     for file in ("helpers.py", "figures/refresh.py"):
         (tmp_path / file).parent.mkdir(exist_ok=True)
         shutil.copy(ROOT / file, tmp_path / file)
-    (tmp_path / "notebooks").mkdir()
+    shutil.copytree(ROOT / "notebooks/report", tmp_path / "notebooks/report")
     for name in ("14_own", "14_own-Copy1", "15_own", "15_twin"):
         cell = {"cell_type": "code", "metadata": {"tags": ["definitions"]}, "source": f"print({name!r})"}
         (tmp_path / f"notebooks/{name}.ipynb").write_text(json.dumps({"cells": [cell]}))

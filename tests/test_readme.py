@@ -1,73 +1,76 @@
-"""The README's figures are those that the notebooks saved, and its example runs."""
+"""The README's figures are those that the notebooks saved, however it is worded, and its example and hints run."""
 
 import re
 import subprocess
 import sys
 
 import pytest
-from notebook_tools import NOTEBOOKS, ROOT, saved_text
-from other_parameters import quoted
+from notebook_tools import NOTEBOOK, NOTEBOOKS, ROOT, cells, saved_text
+from other_parameters import NUMBER, quoted
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
-def saved(number):
-    return "\n".join(saved_text(NOTEBOOKS[number - 1])).replace("\xa0", " ")
+def numbers(text):
+    return [float(x.replace(",", "")) for x in re.findall(NUMBER, re.sub(r"\[[^]]*\]\([^)]*\)", "", text))]
 
 
-def figures(pattern, text):
-    found = re.search(pattern, text)
-    assert found, pattern
-    return found.groups()
+def headline_is_right(readme):
+    """The first paragraph with an amount has the numbers of notebook 6's abstract, and its premiums in order."""
+    (cell,) = (cell for cell in cells(NOTEBOOK[6], "code") if "abstract" in cell["metadata"].get("tags", []))
+    abstract = "".join(cell["outputs"][0]["data"]["text/markdown"])
+    headline = next(paragraph for paragraph in readme.split("\n\n") if "€" in paragraph)
+    premiums = [re.findall(rf"\*\*€{NUMBER}", text) for text in (abstract, headline)]
+    return set(numbers(headline)) == set(numbers(abstract)) and premiums[0] == premiums[1]
 
 
-def numbers(pattern, text):
-    return [float(x.replace(",", "")) for x in figures(pattern, text)]
+def unsupported_findings(readme):
+    """The numbers of each finding that no output of the notebook that it links to rounds to."""
+    findings, wrong = re.findall(r"(?m)^- .*\(notebooks/\d\d_.*", readme), []
+    assert findings
+    for finding in findings:
+        saved = numbers(" ".join(saved_text(NOTEBOOK[int(re.search(r"\(notebooks/(\d\d)_", finding)[1])])))
+        wrong += [x for x in numbers(finding) if x not in {*saved, *map(round, saved)}]
+    return wrong
 
 
-def test_the_premiums():
-    classical, first, going = numbers(r"Poisson model needs €(\S+) .*?\*\*€(\S+) .*? long ago needs €(\S+) ", saved(6))
-    stated = numbers(r"(?s)charge €(\d+) a year.*?\*\*€(\d+)\*\*.*? long ago needs €(\d+)\.", README)
-    assert stated == [round(classical), round(first), round(going)]
+def test_the_figures_are_the_notebooks():
+    assert headline_is_right(README) and unsupported_findings(README) == []
 
 
-def test_the_formula_is_within_two_per_cent():
-    table = figures(r"(?s)error \(%\) \|\n.*?\n(\| classical .*?\| doubled, going concern [^\n]*)", saved(6))[0]
-    errors = [float(line.split("|")[-2].replace("−", "-")) for line in table.splitlines()]
-    assert "pool to 2 %" in README and len(errors) == 5 and max(map(abs, errors)) < 2
+def test_a_rewording_passes_and_a_wrong_figure_does_not():
+    reworded = re.sub(r"\bneeds?\b", "calls for", README)
+    assert reworded != README and headline_is_right(reworded) and unsupported_findings(reworded) == []
+    assert not headline_is_right(README.replace("1,000", "5,000"))
+    assert unsupported_findings(README.replace("€", "€9"))
 
 
-@pytest.mark.parametrize(
-    "number, in_readme, in_notebook",
-    [
-        (6, r"\*\*€([^*]+)\*\* if they share", r"\*\*€([^*]+)\*\* if they share"),
-        (6, r"premium by (.*?) %, and clustering by (.*?) %", r"\*late start\* \| (.*?) %.*\n.*? \| (.*?) %"),
-        (6, r"cost €(\d+) a year", r"cost €(\d+) a year"),
-        (6, r"later takes the matched Poisson premium (from .*?)\. ", r"start takes the premium (from .*?) \("),
-        (6, r"1,500, clustering takes it (from .*?)\.\n", r"1,500, clustering takes it (from .*?) \("),
-        (6, r"matched in mean count, need €(\d+)", r"same mean count would need €(\d+)"),
-        (12, r"delay of (\d+) days \((\d+) to (\d+)\)", r"all patients \| \d+ \| [^|]+ \| (\d+) \[(\d+), (\d+)\]"),
-    ],
-)
-def test_quoted_figures(number, in_readme, in_notebook):
-    assert figures(in_readme, README) == figures(in_notebook, saved(number))
+@pytest.fixture(scope="module")
+def example_and_hints():
+    """What IPython prints for the example, followed by each hint that the paragraph under it gives."""
+    code, under = re.search(r"(?s)```python\n(.*?)```\n\n(.*?)\n\n", README).groups()
+    hints = re.findall("`(.*?)`", under)
+    script = "from IPython import InteractiveShell\n"
+    script += f"for cell in {[code, *hints]!r}:\n    InteractiveShell.instance().run_cell(cell).raise_error()"
+    command = [sys.executable, "-X", "utf8", "-c", script]
+    done = subprocess.run(command, cwd=ROOT / "notebooks", capture_output=True, encoding="utf-8", timeout=120)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout, hints
 
 
-def test_dependence_doubles_the_capital_only_at_a_strict_target():
-    row = r"capital for {} % ruin[^|]*\| (\S+) [^|]*\|[^|]*\| (\S+) "
-    (strict, strict_after), (loose, loose_after) = (numbers(row.format(x), saved(8)) for x in ("0.5", "10"))
-    assert "can double the capital" in README and strict_after > 2 * strict and loose_after < loose
-
-
-def test_the_example_shows_each_result_beside_the_notebooks_and_its_two_answers_agree():
-    (code,) = figures(r"(?s)```python\n(.*?)```", README)
-    done = subprocess.run([sys.executable, "-X", "utf8", "-c", code], cwd=ROOT / "notebooks", capture_output=True)
-    assert done.returncode == 0, done.stderr.decode()
-    lines = done.stdout.decode().splitlines()
-    simulated, exact = quoted(lines[0], "ruin: "), float(lines[1].removeprefix("exact ruin: "))
+def test_the_examples_two_answers_agree(example_and_hints):
+    printed, _ = example_and_hints
+    simulated, exact = quoted(printed, "ruin: "), quoted(printed, "exact ruin: ")
     assert abs(exact - simulated.value) < 4 * simulated.se
-    assert len(lines) == 4 and all(quoted(line, "ruin: ").low > 0 for line in lines[2:])
 
 
-def test_every_notebook_is_listed():
-    assert [path.name for path in NOTEBOOKS if path.name not in README] == []
+def test_each_hint_works_as_typed(example_and_hints):
+    printed, hints = example_and_hints
+    assert hints and printed.count("Docstring:") == sum(hint.endswith("?") for hint in hints)
+
+
+def test_it_lists_every_notebook_by_its_title_in_at_most_1000_words():
+    for path in NOTEBOOKS:
+        title = cells(path, "markdown")[0]["source"][0].split(". ", 1)[1].strip()
+        assert f"[{title}](notebooks/{path.name})" in README
+    assert len(README.split()) <= 1000

@@ -5,6 +5,7 @@ from collections import Counter
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from scipy import integrate
 
 from helpers import Estimate, SelfExciting, compare, from_notebook
 
@@ -47,9 +48,11 @@ def test_any_tall_rectangle_gives_the_process(M):
     compare([("mean", exact.mean(5), Estimate.mean(counts)), ("var", exact.variance(5), Estimate.variance(counts))])
 
 
-def test_a_low_rectangle_loses_children():
-    pairs = Estimate.mean(np.array([len(children) for _, children in families(1, 1, 2, 5, 1.2, 2000)]))
-    assert pairs.value + 4 * pairs.se < SelfExciting(1, 1, 2).mean(5) - 5
+def test_a_fifth_of_the_band_keeps_about_half_of_the_pairs():
+    pairs = Estimate.mean(np.array([len(children) for _, children in families(1, 1, 2, 40, 1.2, 1000)]))
+    exact = integrate.quad(lambda s: (40 - s) * min(np.exp(-2 * s), 0.2), 0, 40, points=[np.log(5) / 2])[0]
+    compare([("pairs", exact, pairs)])
+    assert 0.5 < exact / (SelfExciting(1, 1, 2).mean(40) - 40) < 0.53
 
 
 @pytest.mark.parametrize("mu, sizes", [(0.3, (1, 2)), (3, (1, 2, 3, 6))])

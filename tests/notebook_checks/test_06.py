@@ -15,9 +15,12 @@ from helpers import (
     Poisson,
     RiskModel,
     SelfExciting,
+    Steady,
     compare,
     from_notebook,
+    matched_poisson,
     one_process,
+    three_insurers,
 )
 
 notebook = from_notebook(6)
@@ -77,7 +80,7 @@ def test_a_finished_band_is_a_path_of_one_process(counting):
 
 @pytest.mark.parametrize("customers, expected", [(10, False), (100, False), (3000, True)])
 def test_the_pilot_chooses_band_first_for_a_large_book_only(customers, expected):
-    assert notebook.band_decides(replace(BOOK, customers=customers), 0.01, seed=1) == expected
+    assert notebook.band_decides(replace(BOOK, customers=customers), 0.01, 20_000) == expected
 
 
 def test_a_request_that_is_too_large_is_refused():
@@ -143,3 +146,21 @@ def test_one_process_stays_far_dearer_than_independent_customers_and_hawkes(chan
     hawkes = replace(book, arrivals=Hawkes(3 / 365, 0.03, 0.06))
     shared, *others = (x.required_premium(target, 1500) for x in (one_process(book), book, one_process(hawkes)))
     assert shared.low > 1.4 * max(x.high for x in others)
+
+
+@pytest.mark.slow
+def test_independent_customers_are_cheaper_than_poisson_only_through_their_late_start():
+    going = replace(BOOK, arrivals=Steady(BOOK.arrivals))
+    new, old = ([x.required_premium(0.01, 6000) for x in (y, matched_poisson(y))] for y in (BOOK, going))
+    assert new[0].high < new[1].low and old[0].low > old[1].high
+
+
+@pytest.mark.slow
+def test_with_one_euro_a_head_an_early_claim_sets_all_three_premiums():
+    found = [365 * x.required_premium(0.01, 6000) for x in three_insurers(replace(BOOK, u=1)).values()]
+    assert min(x.low for x in found) > 1100 and max(x.low for x in found) < 1.25 * min(x.high for x in found)
+
+
+def test_a_faster_kernel_of_the_same_area_narrows_the_gap():
+    slow, fast = (365 * notebook.limit_of_one_process(x, 0.01, 5000) for x in (BOOK, moved(alpha=0.3, beta=0.6)))
+    assert 366 < fast.low and fast.high < 0.7 * slow.low
