@@ -159,7 +159,9 @@ def test_a_panel_survives_a_reload_and_a_reopened_tab(playwright, browser, tmp_p
     with jupyterlab(tmp_path) as address:
         with browser.new_page() as page:
             page.goto(address(NOTEBOOKS[0]))
-            run_to_the_panel(page, expect)
+            expect(page.get_by_text("| Idle")).to_be_visible()
+            page.get_by_role("menuitem", name="Run", exact=True).click()
+            page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
             move(page, "0.4")
             page.locator(LIVE).click()
             with page.expect_response(lambda r: r.request.method == "PUT" and "/api/contents/" in r.url):

@@ -96,7 +96,8 @@ def test_the_panel_starts_within_three_per_cent_and_agrees_with_the_table():
         assert 365 * found.low < in_table.high and in_table.low < 365 * found.high
 
 
-@pytest.mark.parametrize("customers", [100, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 300, 1000))])
+@pytest.mark.slow
+@pytest.mark.parametrize("customers", [1, 100, 300, 1000])
 def test_one_step_of_a_slider_shows_its_true_direction(customers):
     book = replace(BOOK, customers=customers)
     start = notebook.quick_premiums(book, BOOK, 0.01)
@@ -162,5 +163,7 @@ def test_with_one_euro_a_head_an_early_claim_sets_all_three_premiums():
 
 
 def test_a_faster_kernel_of_the_same_area_narrows_the_gap():
-    slow, fast = (365 * notebook.limit_of_one_process(x, 0.01, 5000) for x in (BOOK, moved(alpha=0.3, beta=0.6)))
+    slow, fast = (
+        365 * Estimate.quantile(LargeBook(x, 5000).premium_needed(), 0.01) for x in (BOOK, moved(alpha=0.3, beta=0.6))
+    )
     assert 366 < fast.low and fast.high < 0.7 * slow.low
