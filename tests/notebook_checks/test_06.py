@@ -166,4 +166,4 @@ def test_a_faster_kernel_of_the_same_area_narrows_the_gap():
     slow, fast = (
         365 * Estimate.quantile(LargeBook(x, 5000).premium_needed(), 0.01) for x in (BOOK, moved(alpha=0.3, beta=0.6))
     )
-    assert 366 < fast.low and fast.high < 0.7 * slow.low
+    assert fast.low > 366 and fast.high < 0.7 * slow.low

@@ -279,3 +279,16 @@ def test_formula_sees_only_two_moments_of_a_claim():
 def test_bad_input(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.slow
+def test_a_tilt_that_overshoots_is_not_trusted():
+    pool = matched_poisson(health(customers=1000, c=0.85))
+    r, exact = 1.5 * nb.good_tilt(pool), from_notebook(7).seal(pool)
+    assert r < nb.strongest_tilt(pool)
+    assert_holds([Estimate(*nb.ruin_band(pool, [pool.c], r, 200, 50, seed)[:, 0]) for seed in range(200)], exact)
+
+
+def test_a_seed_may_be_anything_that_numpy_takes():
+    weights = [nb.pool_weights(health(), [1], 1e-4, 50, seed) for seed in (1, np.random.default_rng(1), None)]
+    assert np.array_equal(weights[0], weights[1]) and not np.array_equal(weights[0], weights[2])
