@@ -180,6 +180,7 @@ def test_anyone_may_read_the_files_of_the_zip(made):
         assert {entry.external_attr >> 16 for entry in archive.infolist()} == {0o100644}
 
 
+@pytest.mark.slow
 def test_the_graders_check_passes_over_what_varies_and_fails_on_a_changed_result(made, tmp_path):
     """The other two commands are the README's, which the browser test and .ci/run go through."""
     for name, data in made.packed.items():
@@ -231,6 +232,7 @@ def test_a_file_that_is_named_in_another_case_is_packed(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_name_that_the_pipe_cannot_spell_does_not_stop_the_script(tmp_path):
     root = with_the_script(project(tmp_path, {"01_a.ipynb": [text_cell("# A")], "α.csv": "1"}))
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
@@ -262,6 +264,7 @@ def test_if_no_pandoc_starts_the_student_is_told_what_to_install(tmp_path, forei
     assert "brew install pandoc" in made.exit and os.listdir(made.folder) == ["coursework.ipynb"]
 
 
+@pytest.mark.slow
 def test_without_pandoc_and_typst_the_one_notebook_is_written(tmp_path):
     root = with_the_script(project(tmp_path, {"01_a.ipynb": [text_cell("# A")]}))
     (root / "sitecustomize.py").write_text("import sys; sys.modules.update(typst=None, pypandoc=None)")

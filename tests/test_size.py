@@ -34,6 +34,7 @@ def peak_memory(status):
         "health(customers=335_000).required_premium(0.1, 68)",
     ],
 )
+@pytest.mark.slow
 def test_a_hundred_million_claims_fit_in_500_mb_and_show_progress(call):
     out, err = start(f"{call}\nprint(open('/proc/self/status').read())").communicate(timeout=120)
     assert "Simulating 1e+08 claims: 100 %" in err
@@ -67,6 +68,7 @@ except ValueError as error:
 
 
 @linux_only
+@pytest.mark.slow
 def test_a_large_burst_fits_in_the_stated_memory():
     call = "RiskModel(Hawkes(0.01, 9998, 1e4), TWO_POINT, 1, 1, 100).ruin_probability(10_000, 2)"
     out, err = start(f"{call}\nprint(open('/proc/self/status').read())").communicate(timeout=120)
@@ -79,6 +81,7 @@ def test_a_burst_beyond_the_limit_is_refused(monkeypatch):
         RiskModel(Hawkes(0.01, 9998, 1e4), TWO_POINT, 1, 1, 100).ruin_probability(100)
 
 
+@pytest.mark.slow
 def test_a_burst_that_the_first_release_finished_still_finishes():
     assert RiskModel(Hawkes(0.01, 9998, 1e4), TWO_POINT, 1, 1, 100).ruin_probability(100).value == 0.2
 
@@ -135,6 +138,7 @@ health(claims=Slow(a=0)()).ruin_probability(10**6)
 
 @linux_only
 @pytest.mark.parametrize("work", ["health(customers=1000).ruin_probability(10**6)", SLOW_LAW], ids=["long", "slow law"])
+@pytest.mark.slow
 def test_long_work_can_be_interrupted(work):
     handler = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
     with start(f"{handler}\n{work}") as process:
@@ -156,6 +160,7 @@ def test_long_work_can_be_interrupted(work):
         (RiskModel(Hawkes(0.1, 0.99, 1), TWO_POINT, u=15, c=5.8, horizon=1000), 200),
     ],
 )
+@pytest.mark.slow
 def test_extreme_shapes_have_the_right_mean(model, n_paths):
     wealth = model.sample(n_paths).wealth([model.horizon])
     assert abs(wealth.mean() - model.mean(model.horizon)) < 4 * (model.variance(model.horizon) / n_paths) ** 0.5
