@@ -142,6 +142,7 @@ def live_picture(page):
     return bytes(page.locator(LIVE).evaluate(read))
 
 
+@pytest.mark.slow
 def test_a_panel_survives_a_reload_and_a_reopened_tab(playwright, browser, tmp_path):
     expect, seen = playwright.expect, []
 

@@ -7,3 +7,4 @@ It takes the place of the option --dist loadfile, which pytest refuses where pyt
 def pytest_configure(config):
     if getattr(config.option, "dist", None) == "load":
         config.option.dist = "loadfile"
+        config.option.loadscopereorder = False  # the notebooks take longest, so they stay first
