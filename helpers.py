@@ -88,7 +88,10 @@ def _convolve(t: ArrayLike, *rates: float) -> Any:
     further 0 integrates once more. Every moment below is a sum of these with positive coefficients, so
     unlike the closed forms it loses no digits as βt → 0 or α → β. It is a corner of a matrix exponential."""
     t, n = _numbers("t", t), len(rates)
-    return t ** (n - 1) * linalg.expm(np.eye(n, k=1) - t[..., None, None] * np.diag(rates))[..., 0, -1]
+    corner = linalg.expm(np.eye(n, k=1) - t[..., None, None] * np.diag(rates))[..., 0, -1]
+    if np.isnan(corner).any():  # expm overflows from about 1e38
+        raise ValueError("mu and beta, times the horizon t, must be less than 1e30.")
+    return t ** (n - 1) * corner
 
 
 def _poisson_line(mean: float, cells: int, rng: Generator) -> tuple[Array, Array]:

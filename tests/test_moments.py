@@ -110,3 +110,12 @@ def test_infinite_moments_are_infinite_only_after_time_zero(law):
 def test_a_variance_that_scipy_gets_wrong_is_not_passed_on(law):
     with pytest.raises(ValueError, match="scipy reports a variance"):
         RiskModel(Poisson(1), law, u=1, c=1, horizon=1).variance(1)
+
+
+@pytest.mark.parametrize("kind", [SelfExciting, Hawkes])
+@pytest.mark.parametrize("moment", ["mean", "variance"])
+def test_a_moment_too_large_to_compute_is_refused(kind, moment):
+    # Follow-ups that fade at once leave the parents, a Poisson count.
+    assert getattr(kind(3, 1, 1e29), moment)(1) == pytest.approx(3)
+    with pytest.raises(ValueError, match="beta, times the horizon t, must be less than 1e30"):
+        getattr(kind(3, 1, 1e300), moment)(1)
