@@ -1,5 +1,6 @@
-"""A pytest plugin. nbval never moves a slider, so we give each notebook one more cell that moves them all to both ends.
+"""A pytest plugin. nbval never moves a slider, so we give each notebook one more cell that does.
 
+It moves each panel's first slider to both ends, or with --all-sliders every one.
 notebook_checks/test_NN.py may list, as REFUSALS, further sentences that the notebook's panels may show.
 """
 
@@ -17,9 +18,10 @@ TESTS = Path(__file__).resolve().parent
 REFUSALS = ["α must be less than β", "net-profit"]
 
 
-def move_to_both_ends(panel, refusals):
+def move_to_both_ends(panel, refusals, every):
     start = panel.image.value
-    for name, slider in panel.sliders.items():
+    sliders = list(panel.sliders.items())
+    for name, slider in sliders if every else sliders[:1]:
         home = slider.index
         for end in {0, len(slider.options) - 1} - {home}:
             before = panel.image.value
@@ -32,13 +34,13 @@ def move_to_both_ends(panel, refusals):
         assert (panel.image.value, panel.message.value) == (start, ""), f"the panel did not recover after {name}"
 
 
-def move_all(n_saved, refusals):
+def move_all(n_saved, refusals, every):
     """This runs in the notebook's kernel, once all its cells have."""
     panels = [thing for thing in gc.get_objects() if type(thing).__name__ == "Panel"]
     assert len(panels) == n_saved >= 1
     warnings.simplefilter("error")
     for panel in panels:
-        move_to_both_ends(panel, refusals)
+        move_to_both_ends(panel, refusals, every)
 
 
 def own_refusals(number):
@@ -48,6 +50,10 @@ def own_refusals(number):
                 yield from ast.literal_eval(node.value)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all-sliders", action="store_true", help="move every slider, not only each panel's first")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report(collector):
     report = yield
@@ -55,7 +61,7 @@ def pytest_make_collect_report(collector):
         saved = sum(WIDGET in output.get("data", {}) for item in report.result for output in item.cell.outputs)
         refusals = [*REFUSALS, *own_refusals(collector.path.name[:2])]
         source = f"import sys\nsys.path.append({str(TESTS)!r})\nimport slider_moves\n"
-        source += f"slider_moves.move_all({saved}, {refusals})"
+        source += f"slider_moves.move_all({saved}, {refusals}, {collector.config.getoption('all_sliders')})"
         cell, options = nbformat.v4.new_code_cell(source), report.result[-1].options
         report.result.append(
             IPyNbCell.from_parent(collector, name="sliders", cell_num=len(report.result), cell=cell, options=options)
